@@ -1,0 +1,53 @@
+"""Numbers of any size as decimal text."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import mpmath
+from flint import arb, fmpq
+
+from npgverify.language.balls import Number, precision
+
+
+def to_mpf(value: Number) -> Any:
+    """A ball's midpoint, exactly; a rational, to 256 bits."""
+    with precision(max(256, value.bits() if type(value) is arb else 0)):
+        mantissa, exponent = arb(value).mid().man_exp()
+    return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(int(mantissa), int(exponent)))
+
+
+def to_ball(value: Any) -> arb:
+    """An mpmath number, exactly."""
+    negative, mantissa, exponent, _ = value._mpf_
+    return arb((int(-mantissa if negative else mantissa), int(exponent)))
+
+
+def decimal(value: Any, digits: int) -> str:
+    """An mpmath number, a rational or a ball's midpoint, rounded to so many digits.
+
+    >>> decimal(arb(-10000).exp(), 5), decimal(fmpq(-1, 8), 5)
+    ('1.1355e-4343', '-0.125')
+    """
+    with precision(4 * digits + 64):
+        ball = to_ball(value) if hasattr(value, "_mpf_") else arb(value).mid()
+        if not ball.is_finite():
+            return "unbounded"
+        if ball.is_zero():
+            return "0"
+        mantissa, _, exponent = ball.str(digits, radius=False).partition("e")
+    mantissa = mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa
+    return mantissa + (f"e{exponent.lstrip('+')}" if exponent else "")
+
+
+def enclosure(value: Number, digits: int = 30) -> tuple[str, str]:
+    """Decimal bounds from below and above. A short rational is its own bounds."""
+    if type(value) is fmpq and value.height_bits() <= 4 * digits:
+        return str(value), str(value)
+    with precision(4 * digits + 64):
+        ball = arb(value)
+        if not ball.is_finite():
+            return "-inf", "inf"
+        # The margin is more than rounding to `digits` digits can move an end.
+        margin = ball.abs_upper() * arb(10) ** (1 - digits)
+        return decimal((ball - margin).lower(), digits), decimal((ball + margin).upper(), digits)

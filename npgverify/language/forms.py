@@ -1,0 +1,211 @@
+"""Exact cancellation, for the comparisons that balls cannot settle.
+
+A ball never shows that two numbers are equal. A Form is a sum of rational multiples of products of atoms, where
+an atom is an inexact number that knows its own identity. Equal terms cancel exactly, and only what is left is
+evaluated in balls. So `gap <= sup_gap` is settled on one state, and `V[k] <= V[k+1]` at a gap of 1e-4342.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from fractions import Fraction
+from typing import Any
+
+from flint import arb, fmpq
+
+from npgverify.language.balls import BALLS, ONE, ZERO, Number, Undefined, Unsettled, holds
+from npgverify.rationals import to_flint, to_fraction
+
+_MOST_TERMS = 2000
+_EXACT_BITS = 200_000
+
+
+class Atom:
+    """An inexact number. Atoms with equal keys are the same number."""
+
+    def __init__(self, key: Hashable, ball: Number) -> None:
+        self.key, self.ball, self._hash = key, ball, hash(key)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Atom) and self.key == other.key
+
+
+Monomial = frozenset[tuple[Atom, Fraction]]
+_CONSTANT: Monomial = frozenset()
+
+
+class Form:
+    def __init__(self, terms: dict[Monomial, fmpq]) -> None:
+        self.terms = {monomial: weight for monomial, weight in terms.items() if weight != 0}
+
+    @staticmethod
+    def of(value: Number, key: Hashable = None) -> Form:
+        """A rational, or the atom that `key` identifies."""
+        if type(value) is fmpq or value.is_zero():
+            return Form({_CONSTANT: value if type(value) is fmpq else ZERO})
+        return Form({frozenset({(Atom(object() if key is None else key, value), Fraction(1))}): ONE})
+
+    @property
+    def key(self) -> Hashable:
+        return frozenset((monomial, weight.p, weight.q) for monomial, weight in self.terms.items())
+
+    @property
+    def value(self) -> Number:
+        """An `fmpq` if no atom is left, and else a ball."""
+        return sum((weight * _value(monomial) for monomial, weight in self.terms.items()), ZERO)
+
+    def __add__(self, other: Any) -> Form:
+        terms = dict(self.terms)
+        for monomial, weight in _form(other).terms.items():
+            terms[monomial] = terms.get(monomial, ZERO) + weight
+        return Form(terms)
+
+    def __neg__(self) -> Form:
+        return Form({monomial: -weight for monomial, weight in self.terms.items()})
+
+    def __sub__(self, other: Any) -> Form:
+        return self + -_form(other)
+
+    def __mul__(self, other: Any) -> Form:
+        other = _form(other)
+        if len(self.terms) > 1 < len(other.terms) and len(self.terms) * len(other.terms) > _MOST_TERMS:
+            return Form.of(self.value * other.value, ("*", frozenset({self.key, other.key})))
+        terms: dict[Monomial, fmpq] = {}
+        for first, first_weight in self.terms.items():
+            for second, second_weight in other.terms.items():
+                powers = dict(first)
+                for atom, power in second:
+                    powers[atom] = powers.get(atom, 0) + power
+                monomial = frozenset(item for item in powers.items() if item[1])
+                terms[monomial] = terms.get(monomial, ZERO) + first_weight * second_weight
+        return Form(terms)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+
+def _form(value: Any) -> Form:
+    return value if isinstance(value, Form) else Form.of(fmpq(value))
+
+
+def _value(monomial: Monomial) -> Number:
+    product = ONE
+    for atom, power in monomial:
+        product = product * (atom.ball if power == 1 else BALLS.power(atom.ball, to_flint(power)))
+    return product
+
+
+class Forms:
+    """The evaluator's operations on Forms. Each first asks `Balls`, which refuses what is undefined."""
+
+    def lift(self, value: Any) -> Form:
+        return value if isinstance(value, Form) else Form.of(value)
+
+    def holds(self, relation: str, difference: Form) -> bool:
+        return holds(relation, difference.value)
+
+    def divide(self, top: Form, bottom: Form) -> Form:
+        if self.holds("==", bottom):
+            raise Undefined("a division by zero")
+        monomial, weight = next(iter(bottom.terms.items()))
+        ratio = Form.of(top.terms.get(monomial, ZERO) / weight)
+        if not (top - ratio * bottom).terms:
+            return ratio
+        return top * self.power(bottom, Form.of(-ONE))
+
+    def power(self, base: Form, exponent: Form) -> Form:
+        rough, count = BALLS.power(base.value, exponent.value), exponent.value
+        if type(rough) is fmpq:
+            return Form.of(rough)
+        if type(count) is not fmpq or count.q != 1:
+            return self.exp(exponent * self.log(base))
+        if len(base.terms) == 1:
+            ((monomial, weight),) = base.terms.items()
+            if weight.height_bits() * abs(count) <= _EXACT_BITS:
+                whole = int(count.p)
+                return Form({frozenset((atom, power * whole) for atom, power in monomial): weight**whole})
+        elif 0 < count <= 4:
+            return base if count == 1 else base * self.power(base, Form.of(count - 1))
+        return Form({frozenset({(Atom(("()", base.key), arb(base.value)), to_fraction(count))}): ONE})
+
+    def exp(self, value: Form) -> Form:
+        product = Form.of(ONE)
+        for monomial, weight in value.terms.items():
+            logged = _logged_integer(monomial)
+            if logged is not None and logged.bit_length() * abs(weight) <= _EXACT_BITS:
+                product *= fmpq(logged) ** int(weight.floor())
+                weight -= weight.floor()
+            if weight != 0:
+                atom = Atom(("exp", monomial), BALLS.exp(_value(monomial)))
+                product *= Form({frozenset({(atom, to_fraction(weight))}): ONE})
+        return product
+
+    def log(self, value: Form) -> Form:
+        rough = BALLS.log(value.value)
+        if len(value.terms) == 1:
+            ((monomial, weight),) = value.terms.items()
+            if weight > 0 and all(atom.ball > 0 for atom, _ in monomial):
+                total = _log_of_integer(weight.p) - _log_of_integer(weight.q)
+                for atom, power in monomial:
+                    total += _log_of_atom(atom) * to_flint(power)
+                return total
+        return Form.of(rough, ("log", value.key))
+
+    def sqrt(self, value: Form) -> Form:
+        rough = BALLS.sqrt(value.value)
+        return Form.of(rough) if type(rough) is fmpq else self.power(value, Form.of(fmpq(1, 2)))
+
+    def abs(self, value: Form) -> Form:
+        return self.max([value, -value])
+
+    def floor(self, value: Form) -> Form:
+        return Form.of(BALLS.floor(value.value), ("floor", value.key))
+
+    def ceil(self, value: Form) -> Form:
+        return -self.floor(-value)
+
+    def max(self, values: Iterable[Form]) -> Form:
+        # Candidates that might still be the largest. Near ties among the losers do no harm.
+        leaders: list[Form] = []
+        for value in values:
+            if not any((leader - value).value >= 0 for leader in leaders):
+                leaders = [leader for leader in leaders if not (value - leader).value >= 0] + [value]
+        if len(leaders) == 1:
+            return leaders[0]
+        return Form.of(BALLS.max(form.value for form in leaders), ("max", frozenset(form.key for form in leaders)))
+
+    def min(self, values: Iterable[Form]) -> Form:
+        return -self.max(-value for value in values)
+
+    def integer(self, value: Form) -> int:
+        return BALLS.integer(value.value)
+
+    def bounded(self, value: Form) -> Form:
+        if len(value.terms) > 50 or any(weight.height_bits() > _EXACT_BITS for weight in value.terms.values()):
+            raise Unsettled
+        return value
+
+
+def _log_of_integer(whole: Any) -> Form:
+    factors = whole.factor() if whole.bit_length() <= 64 else [(whole, 1)]
+    return sum((Form.of(arb(prime).log(), ("log integer", prime)) * int(count) for prime, count in factors), Form({}))
+
+
+def _log_of_atom(atom: Atom) -> Form:
+    if isinstance(atom.key, tuple) and atom.key[0] == "exp":
+        return Form({atom.key[1]: ONE})
+    return Form.of(atom.ball.log(), ("log", atom.key))
+
+
+def _logged_integer(monomial: Monomial) -> Any:
+    """n, if the monomial is log n."""
+    if len(monomial) == 1:
+        ((atom, power),) = monomial
+        if power == 1 and isinstance(atom.key, tuple) and atom.key[0] == "log integer":
+            return atom.key[1]
+    return None
+
+
+FORMS = Forms()

@@ -1,0 +1,33 @@
+"""One door for formulas, whichever way a user writes them."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+from npgverify.errors import InputError, quote
+from npgverify.language.parser import parse
+from npgverify.language.printer import to_text
+from npgverify.language.tree import Node, number
+from npgverify.rationals import rational
+
+Formula = Any
+"""Text, a number or a sympy expression."""
+
+
+def read_formula(formula: Formula, *, condition: bool = False) -> Node:
+    if isinstance(formula, Node):
+        return formula
+    if isinstance(formula, str):
+        return parse(formula, condition=condition)
+    if isinstance(formula, bool) or type(formula).__module__.startswith("sympy."):
+        from npgverify.language.symbolic import from_sympy
+
+        node = from_sympy(formula)
+    elif isinstance(formula, Real | Decimal):
+        node = number(rational(formula, "The formula"))
+    else:
+        raise InputError(f"A formula is text, a number or a sympy expression, not {quote(formula)}.")
+    # Through text, so that what is checked is exactly what a certificate will say.
+    return parse(to_text(node), condition=condition)

@@ -1,0 +1,72 @@
+"""Trees to text that parses back to the same tree."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from flint import fmpz
+
+from npgverify.language.tree import BINDERS, RELATIONS, Node
+
+STRENGTH = {"or": 1, "and": 2, **dict.fromkeys(RELATIONS, 3), "+": 4, "-": 4, "*": 5, "/": 5, "neg": 6, "^": 7}
+ATOM = 8
+
+
+def to_text(node: Node) -> str:
+    """
+    >>> from npgverify.language.parser import parse
+    >>> to_text(parse("(ln(|A|)/η + H²)·1/k"))
+    '(log(A)/eta + H^2)*1/k'
+    """
+    op, args = node.op, node.args
+    strength = STRENGTH.get(op, ATOM)
+    if op == "number":
+        return decimal_text(node.value)
+    if op == "name":
+        return str(node.value)
+    if op == "neg":
+        return "-" + _operand(args[0], strength + 1)
+    if op == "at":
+        return f"{_operand(args[0], ATOM)}[{to_text(args[1])}]"
+    if op == "^":
+        return f"{_operand(args[0], ATOM)}^{_operand(args[1], ATOM)}"
+    if op == "and":
+        return " and ".join(_chain_text(chain) for chain in chains(args))
+    if op in STRENGTH:
+        sign = op if op in "*/" else f" {op} "
+        return sign.join([_operand(args[0], strength), *(_operand(arg, strength + 1) for arg in args[1:])])
+    return f"{op}({', '.join([node.value] * (op in BINDERS) + [to_text(arg) for arg in args])})"
+
+
+def chains(parts: tuple[Node, ...]) -> list[list[Node]]:
+    """Group `a <= b`, `b <= c` so that they can be printed as `a <= b <= c`."""
+    groups: list[list[Node]] = []
+    for part in parts:
+        last = groups[-1][-1] if groups else None
+        if last and last.op in RELATIONS and part.op in RELATIONS and last.args[1] == part.args[0]:
+            groups[-1].append(part)
+        else:
+            groups.append([part])
+    return groups
+
+
+def _chain_text(chain: list[Node]) -> str:
+    return _operand(chain[0], 3) + "".join(f" {link.op} {to_text(link.args[1])}" for link in chain[1:])
+
+
+def _operand(node: Node, weakest: int) -> str:
+    return to_text(node) if STRENGTH.get(node.op, ATOM) >= weakest else f"({to_text(node)})"
+
+
+def decimal_text(value: Fraction) -> str:
+    """A literal, which is always a terminating decimal."""
+    places = 0 if value.denominator == 1 else value.denominator.bit_length()
+    digits = str(fmpz(value.numerator * 10**places // value.denominator))
+    significant = digits.rstrip("0") or "0"
+    exponent = len(digits) - len(significant) - places
+    if abs(exponent) > 12:
+        return f"{significant}e{exponent}"
+    if exponent >= 0:
+        return significant + "0" * exponent
+    padded = significant.rjust(1 - exponent, "0")
+    return f"{padded[:exponent]}.{padded[exponent:]}"

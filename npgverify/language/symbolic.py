@@ -1,0 +1,119 @@
+"""Trees to sympy expressions and back."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import sympy
+
+from npgverify import limits
+from npgverify.errors import InputError, LimitError, quote
+from npgverify.language.parser import plain_name
+from npgverify.language.tree import AGGREGATES, Node, joined, name, number
+from npgverify.rationals import rational
+
+_FUNCTIONS = {
+    "exp": sympy.exp, "log": sympy.log, "abs": sympy.Abs, "ceil": sympy.ceiling, "floor": sympy.floor,
+    "min": sympy.Min, "max": sympy.Max, "and": sympy.And, "or": sympy.Or,
+    "<=": sympy.Le, "<": sympy.Lt, ">=": sympy.Ge, ">": sympy.Gt, "==": sympy.Eq, "!=": sympy.Ne,
+}  # fmt: skip
+_OPS = {function: op for op, function in _FUNCTIONS.items()}
+_ARITHMETIC = {
+    "+": lambda x, y: x + y, "-": lambda x, y: x - y, "*": lambda x, y: x * y, "/": lambda x, y: x / y,
+    "^": lambda x, y: x**y, "neg": lambda x: -x, "sqrt": sympy.sqrt,
+}  # fmt: skip
+_FOLDS = {"sum": sympy.Sum, "prod": sympy.Product}
+# What sympy has no word for becomes an undefined function of the same name.
+_UNDEFINED = AGGREGATES | {"next", "at", "all", "recurrence"}
+
+
+def to_sympy(node: Node) -> Any:
+    """Names become plain Symbols, and `gap[k - 1]` an Indexed."""
+    if node.op == "number":
+        return sympy.Rational(node.value.numerator, node.value.denominator)
+    if node.op == "name":
+        return sympy.E if node.value == "e" else sympy.Symbol(node.value)
+    args = [to_sympy(arg) for arg in node.args]
+    if node.op in _FUNCTIONS or node.op in _ARITHMETIC:
+        return (_FUNCTIONS | _ARITHMETIC)[node.op](*args)
+    if node.op == "if":
+        return sympy.Piecewise((args[1], args[0]), (args[2], True))
+    if node.op in _FOLDS:
+        return _FOLDS[node.op](args[2], (sympy.Symbol(node.value), args[0], args[1]))
+    if node.op == "at" and node.args[0].op == "name":
+        return sympy.IndexedBase(node.args[0].value)[args[1]]
+    return sympy.Function(node.op)(*([sympy.Symbol(node.value)] if node.value else []), *args)
+
+
+def from_sympy(expression: Any, depth: int = 0) -> Node:
+    """Symbols are read by name alone: assumptions on them are not hypotheses."""
+    if depth > limits.FORMULA_DEPTH:
+        raise LimitError(f"The formula is nested more than {limits.FORMULA_DEPTH} levels deep.")
+
+    def convert(inner: Any) -> Node:
+        return from_sympy(inner, depth + 1)
+
+    if isinstance(expression, sympy.Symbol):
+        return name(plain_name(expression.name))
+    if isinstance(expression, sympy.Rational):
+        return number(Fraction(expression.p, expression.q))
+    if isinstance(expression, sympy.Float):
+        return number(rational(float(expression), "A number in the formula"))
+    if expression is sympy.E:
+        return name("e")
+    if isinstance(expression, sympy.Indexed) and expression.rank == 1:
+        return Node("at", (convert(expression.base.label), convert(expression.indices[0])))
+    if isinstance(expression, sympy.Add):
+        first, *rest = expression.as_ordered_terms()
+        total = convert(first)
+        for term in rest:
+            negative = term.as_coeff_Mul()[0].is_negative
+            total = Node("-" if negative else "+", (total, convert(-term if negative else term)))
+        return total
+    if isinstance(expression, sympy.Mul | sympy.Pow):
+        return _product(expression, convert)
+    if isinstance(expression, sympy.Piecewise) and expression.args[-1].cond is sympy.true:
+        result = convert(expression.args[-1].expr)
+        for value, condition in expression.args[-2::-1]:
+            result = Node("if", (convert(condition), convert(value), result))
+        return result
+    if isinstance(expression, sympy.Sum | sympy.Product):
+        result = convert(expression.function)
+        for variable, low, high in expression.limits:
+            op = "sum" if isinstance(expression, sympy.Sum) else "prod"
+            result = Node(op, (convert(low), convert(high), result), variable.name)
+        return result
+    op = _OPS.get(type(expression), type(expression).__name__)
+    if type(expression) in _OPS or op in _UNDEFINED:
+        args = [convert(arg) for arg in expression.args]
+        if op in ("all", "recurrence"):
+            return Node(op, tuple(args[1:]), args[0].value)
+        return joined(op, args) if op in ("and", "or") else Node(op, tuple(args))
+    if isinstance(expression, bool) or expression is sympy.true or expression is sympy.false:
+        raise InputError(f"The relation is already {expression}. For an equation write sympy.Eq(x, y), not x == y.")
+    raise InputError(f"{quote(expression)} has no counterpart in the claim language.")
+
+
+def _product(expression: Any, convert: Any) -> Node:
+    above: list[Node] = []
+    below: list[Node] = []
+    coefficient, rest = expression.as_coeff_Mul()
+    if abs(coefficient) != 1:
+        top, bottom = abs(coefficient).as_numer_denom()
+        above += [convert(top)] * (top != 1)
+        below += [convert(bottom)] * (bottom != 1)
+    for factor in sympy.Mul.make_args(rest):
+        base, exponent = factor.args if factor.is_Pow else (factor, sympy.S.One)
+        inverted = exponent.is_Rational and exponent < 0
+        exponent = -exponent if inverted else exponent
+        node = convert(base)
+        if exponent != 1:
+            node = Node("sqrt", (node,)) if exponent == sympy.S.Half else Node("^", (node, convert(exponent)))
+        (below if inverted else above).append(node)
+    above = above or [number(1)]
+    if coefficient < 0:
+        above[0] = Node("neg", (above[0],))
+    products = [reduce(lambda x, y: Node("*", (x, y)), factors) for factors in (above, below) if factors]
+    return Node("/", tuple(products)) if below else products[0]

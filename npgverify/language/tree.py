@@ -1,0 +1,100 @@
+"""Formulas as immutable trees.
+
+sympy rewrites what it is given (x/x becomes 1, which hides a division by zero), so claims keep their own tree
+and convert to sympy on request.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+from npgverify import limits
+from npgverify.errors import LimitError
+
+RELATIONS = frozenset({"<=", "<", ">=", ">", "==", "!="})
+CONDITIONS = RELATIONS | {"and", "or", "all"}
+NEGATED = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "==": "!=", "!=": "=="}
+UNARY_FUNCTIONS = frozenset({"exp", "log", "sqrt", "abs", "ceil", "floor"})
+# Over states, actions and next states. The last letter names the axis.
+AGGREGATES = frozenset({"sum_s", "max_s", "min_s", "sum_a", "max_a", "min_a", "max_n"})
+# These introduce a variable, held in `value`, which is bound in their last argument.
+BINDERS = frozenset({"sum", "prod", "all", "recurrence"})
+
+
+class Node:
+    """An operator with its arguments. A 'number' or a 'name' is a leaf, and keeps its content in `value`."""
+
+    __slots__ = ("_hash", "args", "depth", "op", "size", "value")
+
+    def __init__(self, op: str, args: tuple[Node, ...] = (), value: Any = None) -> None:
+        self.op, self.args, self.value = op, args, value
+        self.size: int = 1 + sum(arg.size for arg in args)
+        self.depth: int = 1 + max((arg.depth for arg in args), default=0)
+        if self.depth > limits.FORMULA_DEPTH:
+            raise LimitError(f"The formula is nested more than {limits.FORMULA_DEPTH} levels deep.")
+        if self.size > limits.FORMULA_NODES:
+            raise LimitError(f"The formula, written out in full, has more than {limits.FORMULA_NODES:,} parts.")
+        self._hash = hash((op, args, value))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Node) or self._hash != other._hash:
+            return False
+        return self is other or (self.op, self.value, self.args) == (other.op, other.value, other.args)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Node, (self.op, self.args, self.value)  # the hash of a string differs between processes
+
+    def __repr__(self) -> str:
+        return f"Node({self.op!r}, {self.args!r}, {self.value!r})"
+
+    def walk(self) -> Iterator[Node]:
+        yield self
+        for arg in self.args:
+            yield from arg.walk()
+
+
+def name(text: str) -> Node:
+    return Node("name", value=text)
+
+
+def number(value: Fraction | int) -> Node:
+    """A rational, in the shape that the parser gives its text."""
+    if value < 0:
+        return Node("neg", (number(-value),))
+    if value.denominator != 1:
+        return Node("/", (number(value.numerator), number(value.denominator)))
+    return Node("number", value=Fraction(value))
+
+
+def free_names(node: Node) -> set[str]:
+    if node.op == "name":
+        return {node.value}
+    found = [free_names(arg) for arg in node.args]
+    if node.op in BINDERS:
+        found[-1].discard(node.value)
+    return set().union(*found)
+
+
+def substitute(node: Node, replacements: Mapping[str, Node]) -> Node:
+    """Replace free names, in one pass."""
+    if node.op == "name":
+        return replacements.get(node.value, node)
+    args = [substitute(arg, replacements) for arg in node.args]
+    if node.op in BINDERS and node.value in replacements:
+        args[-1] = substitute(node.args[-1], {key: new for key, new in replacements.items() if key != node.value})
+    return Node(node.op, tuple(args), node.value)
+
+
+def conjuncts(node: Node) -> list[Node]:
+    return [part for arg in node.args for part in conjuncts(arg)] if node.op == "and" else [node]
+
+
+def joined(op: str, parts: list[Node]) -> Node:
+    """Conditions joined by 'and' or 'or', as one flat node."""
+    flat = tuple(inner for part in parts for inner in (part.args if part.op == op else (part,)))
+    return flat[0] if len(flat) == 1 else Node(op, flat)

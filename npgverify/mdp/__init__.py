@@ -1,0 +1,1 @@
+"""Exact rational MDPs: the model, its optimum, built-in families and readers."""

@@ -1,0 +1,164 @@
+"""The model: a finite discounted MDP with rational data."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from npgverify import limits
+from npgverify.display import Displayed
+from npgverify.errors import InputError, LimitError, notify, printable, quote
+from npgverify.mdp.intake import Intake, items, short
+from npgverify.mdp.rows import NO_ROW, Row
+from npgverify.rationals import fraction_text
+
+
+def require_size(states: int, actions: int = 1, transitions: int = 0) -> None:
+    for count, most, what in (
+        (states, limits.STATES, "states"),
+        (actions, limits.ACTION_COLUMNS, "action columns"),
+        (states * actions, limits.STATE_ACTION_PAIRS, "state-action pairs"),
+        (transitions, limits.TRANSITIONS, "transitions"),
+    ):
+        if count > most:
+            raise LimitError(f"The model has {count:,} {what}; the limit is {most:,}.")
+
+
+class MDP(Displayed):
+    """A finite discounted MDP, held exactly. Treat it as immutable.
+
+    `rewards[s][a]` and `transitions[s][a][s']` hold integers, fractions, floats or text such as "1/3". A row of
+    `transitions` may also be a mapping from next states. `copies[s][a]` says how many identical actions a column
+    stands for; 0 means unavailable. `states` and `actions` are labels.
+
+    >>> MDP([[1, 0]], [[[1], [1]]], "9/10", copies=[[1, 9]]).n_actions
+    10
+    """
+
+    def __init__(
+        self,
+        rewards: Any,
+        transitions: Any,
+        gamma: Any,
+        *,
+        rho: Any = None,
+        copies: Any = None,
+        states: Sequence[Any] | None = None,
+        actions: Sequence[Any] | None = None,
+    ) -> None:
+        intake = Intake()
+        if gamma is None:
+            raise InputError("The model has no discount. Give one with --gamma or gamma=.")
+        self.gamma = intake.number(gamma, "The discount gamma")
+        if not 0 < self.gamma < 1:
+            raise InputError(f"The discount gamma must be strictly between 0 and 1, not {short(self.gamma)}.")
+        rewards = items(rewards, "rewards")
+        size, width = len(rewards), len(items(rewards[0], "rewards[0]")) if rewards else 0
+        if not width:
+            raise InputError("The model needs at least one state and one action.")
+        require_size(size, width)
+        self.states, self.actions = _labels(states, size, "state"), _labels(actions, width, "action")
+        transitions = items(transitions, "transitions", size)
+        copies = [None] * size if copies is None else items(copies, "copies", size)
+        read = [self._read_state(s, rewards[s], transitions[s], copies[s], intake) for s in range(size)]
+        self.rewards: tuple[tuple[Fraction, ...], ...] = tuple(state[0] for state in read)
+        self.rows: tuple[tuple[Row, ...], ...] = tuple(state[1] for state in read)
+        self.copies: tuple[tuple[int, ...], ...] = tuple(state[2] for state in read)
+        start = Row(tuple(range(size)), (1,) * size, size) if rho is None else intake.row(rho, size, "rho")
+        self.rho = tuple(intake.summing_to_one(start, "The start distribution rho").dense(size))
+        self.n_states, self.n_actions = size, max(map(sum, self.copies))
+        self.changes = intake.report()
+        self.cache: dict[Any, Any] = {}
+
+    def _read_state(self, s: int, rewards: Any, rows: Any, copies: Any, intake: Intake) -> tuple[Any, Any, Any]:
+        width = len(self.actions)
+        rewards, rows = items(rewards, f"rewards[{s}]", width, "action"), items(rows, f"transitions[{s}]", width, "action")
+        counts = [1] * width if copies is None else items(copies, f"copies[{s}]", width, "action")
+        for a in range(width):
+            where = self.place(s, a)
+            if type(counts[a]) is not int or not 0 <= counts[a] <= limits.COPIES:
+                count = intake.number(counts[a], f"The number of copies at {where}")
+                counts[a] = limits.whole_number(
+                    count.numerator if count.denominator == 1 else count, f"copies at {where}", 0, limits.COPIES
+                )
+            rows[a] = intake.row(rows[a], len(self.states), f"The transition row of {where}") if counts[a] else NO_ROW
+            if copies is None and not rows[a].targets:
+                intake.note("Actions taken to be unavailable because their transition row is all zero", where)
+                counts[a] = 0
+            if counts[a]:
+                rows[a] = intake.summing_to_one(rows[a], f"The transition row of {where}")
+            rewards[a] = intake.number(rewards[a], f"The reward at {where}") if counts[a] else Fraction(0)
+        if not any(counts):
+            raise InputError(
+                f"State {printable(self.states[s])} has no available action. Give a terminal state a self-loop."
+            )
+        return tuple(rewards), tuple(rows), tuple(counts)
+
+    def place(self, state: int, action: int | None = None) -> str:
+        """'state left, action jump', with the model's own labels."""
+        return printable(f"state {self.states[state]}" + ("" if action is None else f", action {self.actions[action]}"))
+
+    def available(self, state: int) -> list[int]:
+        return [a for a, count in enumerate(self.copies[state]) if count]
+
+    @property
+    def transitions(self) -> list[list[list[Fraction]]]:
+        """`transitions[s][a][s']`, written out densely."""
+        return [[row.dense(self.n_states) for row in rows] for rows in self.rows]
+
+    @property
+    def reward_range(self) -> tuple[Fraction, Fraction]:
+        offered = [self.rewards[s][a] for s in range(self.n_states) for a in self.available(s)]
+        return min(offered), max(offered)
+
+    def replace(self, **changes: Any) -> MDP:
+        """A copy with some of the constructor's arguments changed."""
+        return MDP(**self._arguments() | changes)
+
+    def with_unit_rewards(self) -> MDP:
+        """The model with rewards in [0, 1], as the claims presume. Rewards outside it are rescaled, with a notice."""
+        low, high = self.reward_range
+        if low >= 0 and high <= 1:
+            return self
+        spread = high - low or 1
+        notify(
+            f"Rewards span [{short(low)}, {short(high)}], and claims presume [0, 1]. "
+            f"They were rescaled to (r {'+' if low < 0 else '-'} {short(abs(low))})/{short(Fraction(spread))}."
+        )
+        return self.replace(rewards=[[(reward - low) / spread for reward in row] for row in self.rewards])
+
+    def _arguments(self) -> dict[str, Any]:
+        names = ("rewards", "gamma", "rho", "copies", "states", "actions")
+        return {"transitions": self.rows} | {name: getattr(self, name) for name in names}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, MDP) and self._arguments() == other._arguments()
+
+    def __hash__(self) -> int:
+        return hash((self.gamma, self.rewards))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"cache": {}}  # balls do not pickle
+
+    def __repr__(self) -> str:
+        return f"MDP(states={self.n_states}, actions={self.n_actions}, gamma={fraction_text(self.gamma)})"
+
+
+def _labels(labels: Sequence[Any] | None, count: int, what: str) -> tuple[str, ...]:
+    if labels is None:
+        return tuple(map(str, range(count)))
+    texts = tuple(map(str, items(labels, f"The list of {what} labels", count, what)))
+    repeated, times = Counter(texts).most_common(1)[0]
+    if times > 1:
+        raise InputError(f"The {what} label {quote(repeated)} is used more than once.")
+    if any("\ud800" <= letter <= "\udfff" for text in texts if not text.isascii() for letter in text):
+        raise InputError(f"A {what} label is not valid Unicode.")
+    return texts
+
+
+def require_mdp(value: object) -> MDP:
+    if not isinstance(value, MDP):
+        raise InputError(f"An MDP is needed, not {quote(value)}. Make one with MDP(…) or load(…).")
+    return value

@@ -1,0 +1,148 @@
+"""The exact optimum of a model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from flint import fmpq
+
+from npgverify.display import Displayed
+from npgverify.errors import InputError
+from npgverify.mdp import linear
+from npgverify.mdp.approximate import approximate_optimum
+from npgverify.mdp.intake import Intake, items
+from npgverify.mdp.model import MDP
+from npgverify.mdp.rows import Row
+from npgverify.rationals import fraction_text, to_flint, to_fraction
+
+Policy = tuple[tuple[Fraction, ...], ...]
+"""`policy[s][a]` is the probability of column a, all its copies together."""
+
+
+class Optimum(Displayed):
+    """V*, Q*, A* and what follows from them, as Fractions. π* is optimal at every state."""
+
+    def __init__(self, mdp: MDP, values: list[fmpq], regrets: list[list[fmpq]]) -> None:
+        self.mdp, self.exact_values = mdp, values
+        self.regrets = regrets
+        """V*(s) - Q*(s,a), and 0 where the action is unavailable."""
+
+    @cached_property
+    def values(self) -> list[Fraction]:
+        return [to_fraction(value) for value in self.exact_values]
+
+    @property
+    def value_at_rho(self) -> Fraction:
+        return to_fraction(linear.expectations([Row.of(enumerate(self.mdp.rho))], self.exact_values)[0])
+
+    @property
+    def advantages(self) -> list[list[Fraction | None]]:
+        """A*(s,a), and None where the action is unavailable."""
+        return [
+            [-to_fraction(regret) if count else None for regret, count in zip(regrets, copies, strict=True)]
+            for regrets, copies in zip(self.regrets, self.mdp.copies, strict=True)
+        ]
+
+    @property
+    def q_values(self) -> list[list[Fraction | None]]:
+        return [[None if a is None else v + a for a in row] for v, row in zip(self.values, self.advantages, strict=True)]
+
+    @cached_property
+    def optimal_actions(self) -> list[list[int]]:
+        return [[a for a in self.mdp.available(s) if row[a] == 0] for s, row in enumerate(self.regrets)]
+
+    @property
+    def dummy_states(self) -> list[int]:
+        return [s for s, row in enumerate(self.regrets) if not any(row)]
+
+    @cached_property
+    def delta(self) -> Fraction | float:
+        """The optimal advantage gap Δ, which is `math.inf` when every state is a dummy."""
+        positive = [regret for row in self.regrets for regret in row if regret]
+        return to_fraction(min(positive)) if positive else math.inf
+
+    @property
+    def policy(self) -> Policy:
+        """The optimal policy that plays all optimal actions equally."""
+        return _proportional([[count * (a in best) for a, count in enumerate(copies)]
+                              for copies, best in zip(self.mdp.copies, self.optimal_actions, strict=True)])  # fmt: skip
+
+    def visitation(self, policy: Any = None) -> list[Fraction]:
+        """The discounted visitation distribution from ρ, of `policy[s][a]` or else of the optimal policy."""
+        mdp = self.mdp
+        rows = chain_of(mdp, self.policy if policy is None else read_policy(mdp, policy, full_support=False))
+        return [to_fraction(d) for d in linear.visitation(to_flint(mdp.gamma), rows, list(map(to_flint, mdp.rho)))]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "values": [str(value) for value in self.exact_values],
+            "value_at_rho": fraction_text(self.value_at_rho),
+            "optimal_actions": self.optimal_actions,
+            "delta": fraction_text(self.delta) if isinstance(self.delta, Fraction) else None,
+            "dummy_states": self.dummy_states,
+            "states": list(self.mdp.states),
+            "actions": list(self.mdp.actions),
+        }
+
+    def __repr__(self) -> str:
+        return f"Optimum({self.mdp!r})"
+
+
+def optimum(mdp: MDP, effort: linear.Effort | None = None) -> Optimum:
+    """Policy iteration in rationals, from the float optimum. Only a strict gain changes an action, so ties end it."""
+    if "optimum" in mdp.cache:
+        return mdp.cache["optimum"]
+    effort, gamma, size, width = effort or linear.Effort(), to_flint(mdp.gamma), mdp.n_states, len(mdp.actions)
+    rewards = [[to_flint(reward) for reward in row] for row in mdp.rewards]
+    offered = [mdp.available(s) for s in range(size)]
+    all_rows = [row for rows in mdp.rows for row in rows]
+    policy = approximate_optimum(mdp)[0] if size > 6 else [actions[0] for actions in offered]
+    while True:
+        chosen = list(enumerate(policy))
+        values = linear.discounted_sum(
+            gamma, [mdp.rows[s][a] for s, a in chosen], [rewards[s][a] for s, a in chosen], effort
+        )
+        effort.spend_on(4 * len(all_rows), max(values, key=fmpq.height_bits))
+        ahead = linear.expectations(all_rows, values)
+        regrets = [[fmpq(0)] * width for _ in range(size)]
+        for s, actions in enumerate(offered):
+            for a in actions:
+                if a != policy[s]:
+                    regrets[s][a] = values[s] - gamma * ahead[s * width + a] - rewards[s][a]
+        losing = [s for s in range(size) if any(regret < 0 for regret in regrets[s])]
+        if not losing:
+            return mdp.cache.setdefault("optimum", Optimum(mdp, values, regrets))
+        for s in losing:
+            policy[s] = min(offered[s], key=regrets[s].__getitem__)
+
+
+def chain_of(mdp: MDP, policy: Policy) -> list[Row]:
+    return [Row.mixture(zip(shares, rows, strict=True)) for shares, rows in zip(policy, mdp.rows, strict=True)]
+
+
+def uniform_policy(mdp: MDP) -> Policy:
+    return _proportional(mdp.copies)
+
+
+def _proportional(counts: Sequence[Sequence[int]]) -> Policy:
+    distinct = {row: tuple(Fraction(count, sum(row)) for count in row) for row in set(map(tuple, counts))}
+    return tuple(distinct[tuple(row)] for row in counts)
+
+
+def read_policy(mdp: MDP, policy: Any, *, full_support: bool = True) -> Policy:
+    intake, width, rows = Intake(), len(mdp.actions), []
+    for s, given in enumerate(items(policy, "The policy", mdp.n_states)):
+        what = f"The policy at {mdp.place(s)}"
+        row = intake.summing_to_one(intake.row(items(given, what, width, "column"), width, what), what).dense(width)
+        for a, share in enumerate(row):
+            if share and not mdp.copies[s][a]:
+                raise InputError(f"The policy plays {mdp.place(s, a)}, which is unavailable.")
+            if full_support and mdp.copies[s][a] and not share:
+                raise InputError(f"The first policy gives probability 0 to {mdp.place(s, a)}; NPG would never play it.")
+        rows.append(tuple(row))
+    intake.report()
+    return tuple(rows)

@@ -1,0 +1,98 @@
+"""Exact rationals from text and from floats, and back to text."""
+
+from __future__ import annotations
+
+import math
+import re
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from npgverify import limits
+from npgverify.errors import InputError, LimitError, quote
+
+_DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
+
+# Per float width in bytes: digits of a "short" decimal, largest denominator, and tolerance in units of epsilon.
+_FLOAT_RULE = {8: (12, 10_000, 16), 4: (5, 100, 2), 2: (2, 10, 1)}
+
+
+def rational(value: Any, what: str) -> Fraction:
+    """Read an integer, fraction, decimal, float or text such as '1/3' or '25%'.
+
+    >>> rational("0.1", "x"), rational(1 - 2 / 3, "x"), rational("25%", "x")
+    (Fraction(1, 10), Fraction(1, 3), Fraction(1, 4))
+    """
+    if type(value) is Fraction:
+        return value
+    if isinstance(value, bool | np.bool_):
+        raise InputError(f"{what} must be a number, not {value}.")
+    if isinstance(value, Rational | fmpq):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, str | Decimal):
+        return _from_text(str(value), what)
+    if isinstance(value, Real):
+        if not math.isfinite(value):
+            raise InputError(f"{what} must be a finite number, not {value}.")
+        return from_float(value if isinstance(value, np.float32 | np.float16) else float(value))
+    raise InputError(f"{what} must be a number, not {quote(value)}.")
+
+
+def _from_text(text: str, what: str) -> Fraction:
+    if len(text) > limits.NUMBER_DIGITS:
+        raise LimitError(f"{what} has more than {limits.NUMBER_DIGITS:,} digits.")
+    cleaned = text.strip().replace("−", "-")
+    scale = 100 if cleaned.endswith("%") else 1
+    parts = [_DECIMAL.fullmatch(part.strip()) for part in cleaned.removesuffix("%").split("/", 1)]
+    values = []
+    for part in parts:
+        if part is None or not (part[2] or part[3]):
+            raise InputError(f"{what} must be a finite number such as 0.25 or 1/4, not {quote(text)}.")
+        sign, whole, decimals, exponent = part.groups("")
+        if abs(int(exponent or 0)) > limits.NUMBER_EXPONENT:
+            raise LimitError(f"{what} is {quote(text)}; exponents are limited to ±{limits.NUMBER_EXPONENT:,}.")
+        digits, power = int(sign + whole + decimals), int(exponent or 0) - len(decimals)
+        values.append(Fraction(digits * 10**power) if power >= 0 else Fraction(digits, 10**-power))
+    if len(values) == 2:
+        if not values[1]:
+            raise InputError(f"{what} is {quote(text)}, which divides by zero.")
+        values[0] /= values[1]
+    return values[0] if scale == 1 else values[0] / scale
+
+
+def from_float(value: Any) -> Fraction:
+    """The one rule for floats: a short decimal as printed; else a simple fraction within rounding; else as printed."""
+    width = getattr(value, "itemsize", 8)
+    short, largest_denominator, epsilons = _FLOAT_RULE[width]
+    printed = Decimal(str(value))
+    if len(printed.normalize().as_tuple().digits) > short:
+        target = float(value)
+        tolerance = abs(target) * epsilons * {8: 2.0**-52, 4: 2.0**-23, 2: 2.0**-10}[width]
+        rest, previous, denominator = target % 1, 0, 1
+        # Continued fraction: the denominators of the best approximations, in order.
+        while denominator <= largest_denominator:
+            numerator = round(target * denominator)
+            if abs(numerator / denominator - target) <= tolerance:
+                return Fraction(numerator, denominator)
+            if rest < 1e-12:
+                break
+            whole, rest = divmod(1 / rest, 1)
+            previous, denominator = denominator, int(whole) * denominator + previous
+    return Fraction(printed)
+
+
+def to_flint(value: Fraction | int) -> fmpq:
+    return fmpq(value.numerator, value.denominator)
+
+
+def to_fraction(value: fmpq) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
+
+
+def fraction_text(value: Fraction | int) -> str:
+    """'-60/7'. FLINT prints it, because Python refuses to print integers of more than 4,300 digits."""
+    return str(to_flint(value))
