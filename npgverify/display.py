@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 
 class Displayed:
     """Shows as a table in Jupyter."""
@@ -10,3 +12,11 @@ class Displayed:
         from npgverify.report.notebook import to_html
 
         return to_html(self)
+
+
+class Plotted:
+    def plot(self, ax: Any = None, **style: Any) -> Any:
+        """Draw against k on a logarithmic axis, and return the Matplotlib Axes."""
+        from npgverify.report.plots import plot
+
+        return plot(self, ax, **style)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import mpmath
@@ -51,3 +52,10 @@ def enclosure(value: Number, digits: int = 30) -> tuple[str, str]:
         # The margin is more than rounding to `digits` digits can move an end.
         margin = ball.abs_upper() * arb(10) ** (1 - digits)
         return decimal((ball - margin).lower(), digits), decimal((ball + margin).upper(), digits)
+
+
+def log10(value: Any) -> float:
+    """log₁₀|value| of an mpmath number, a rational or a ball's midpoint; -inf for 0."""
+    with precision(64):
+        ball = abs(to_ball(value) if hasattr(value, "_mpf_") else arb(value).mid())
+        return -math.inf if ball.is_zero() else float(ball.log()) / math.log(10)

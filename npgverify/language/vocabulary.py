@@ -120,12 +120,14 @@ def new_name(text: object, what: str) -> str:
     return spelled
 
 
-def require_known(node: Node, declared: Collection[str]) -> None:
+def require_known(
+    node: Node, declared: Collection[str], advice: str = "A free parameter is declared with --param or params=."
+) -> None:
     """Refuse unknown names, and variables of sums that hide a known one."""
     known = BUILT_IN | set(declared)
     for unknown in sorted(free_names(node) - known):
         hint = suggestion(unknown, sorted(known))
-        raise InputError(f"Unknown name {quote(unknown)}.{hint} A free parameter is declared with --param or params=.")
+        raise InputError(f"Unknown name {quote(unknown)}.{hint} {advice}")
     for part in node.walk():
         if part.op in BINDERS and part.value in known:
             raise InputError(f"The variable {quote(part.value)} of {part.op}(…) hides another name. Rename it.")

@@ -1,0 +1,109 @@
+"""The ball and mpmath engines: runs that start again with more precision until the digits asked for are right."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+from flint import arb, ctx
+
+from npgverify import limits
+from npgverify.engines.algorithms import Algorithm
+from npgverify.engines.balls import BallRun, Frame, Tie, Tower, softmax_step
+from npgverify.engines.evaluation import Evaluation
+from npgverify.engines.iterate import Iterate
+from npgverify.engines.numbers import MpNumbers
+from npgverify.engines.reduction import Reduced
+from npgverify.errors import Undecided
+from npgverify.language.balls import Unsettled, precision
+from npgverify.language.decimals import to_mpf
+
+_GUARD_BITS = 64
+_TIE_BITS = 8192
+"""A tie that this many more bits leave open is taken to be beyond settling."""
+
+
+def precise_iterates(
+    model: Reduced, algorithm: Algorithm, parameters: Mapping[str, Fraction], steps: int, digits: int, *, mp: bool
+) -> Iterator[Iterate]:
+    needed = math.ceil(digits * math.log2(10)) + 8
+    bits, delivered = -(-(needed + _GUARD_BITS) // 64) * 64, 0
+    while True:
+        try:
+            for iterate in _attempt(model, algorithm, parameters, steps, bits, needed, mp=mp):
+                if iterate.k == delivered:
+                    delivered += 1
+                    yield iterate
+            return
+        except Unsettled as trouble:
+            cap = min(limits.PRECISION_BITS, needed + _TIE_BITS if isinstance(trouble, Tie) else math.inf)
+            if isinstance(trouble, Tower):
+                raise Undecided(f"Stopped at the precision cap: {trouble}.") from None
+            if bits >= cap:
+                reason = str(trouble) or f"iterate {delivered} cannot be given to {digits} digits"
+                raise Undecided(f"Stopped at the precision cap of {bits:,} bits: {reason}.") from None
+            bits = min(2 * bits, limits.PRECISION_BITS)
+
+
+def _attempt(
+    model: Reduced, algorithm: Algorithm, parameters: Mapping[str, Fraction], steps: int, bits: int, needed: int, *, mp: bool
+) -> Iterator[Iterate]:
+    with precision(bits):
+        run = BallRun(model, algorithm, parameters, bits)
+        follower = _Follower(run, bits) if mp else None
+        weights = [(i, arb(chance)) for i, chance in enumerate(model.rho) if chance]
+        frame, step, zero = run.frame(0), None, arb(0)
+    for k in range(steps + 1):
+        # The precision is process-wide, so it is put back before each yield. `precision` would cost a tenth of a step.
+        outside, ctx.prec = ctx.prec, bits
+        try:
+            if k:
+                previous, frame = frame, run.frame(k)
+                step = previous.step
+            gap = largest = zero
+            for i, chance in weights:
+                gap += chance * frame.gaps[i]
+            for entry in frame.gaps:
+                largest = largest.max(entry)
+            if min(gap.rel_accuracy_bits(), largest.rel_accuracy_bits()) < needed:
+                raise Unsettled
+            if follower:
+                iterate = follower.iterate(frame, step)
+            else:
+                iterate = Iterate(k, gap, largest, step, model, to_mpf, (frame.gaps, frame.pi))
+        finally:
+            ctx.prec = outside
+        yield iterate
+
+
+class _Follower:
+    """The run in mpmath. The ball run beside it settles ties, chooses steps, and shows that the precision is enough."""
+
+    def __init__(self, guide: BallRun, bits: int) -> None:
+        self._guide, self._evaluation = guide, Evaluation(guide.model, MpNumbers(bits))
+        self._lift = self._evaluation.numbers.lift
+        self._rho = [self._lift(chance) for chance in guide.model.rho]
+        self._frame: Any = None
+
+    def iterate(self, guide: Frame, step: Any) -> Iterate:
+        evaluation, lift = self._evaluation, self._lift
+        if guide.pi is None:
+            frame = Frame(guide.k, None, evaluation.backup(self._frame.gaps, min), [])
+        elif guide.k and guide.logits is not None and step is not None:
+            frame = softmax_step(self._frame, lift(step), evaluation)
+        else:
+            pi = [[lift(share) for share in shares] for shares in guide.pi]
+            frame = Frame(guide.k, pi, *evaluation(pi))
+            frame.logits, frame.leaders = [list(map(lift, logits)) for logits in guide.logits or []], guide.leaders
+        self._frame = frame
+        gap = sum((chance * entry for chance, entry in zip(self._rho, frame.gaps, strict=True)), evaluation.zero)
+        largest = max(frame.gaps, default=evaluation.zero)
+        return Iterate(frame.k, gap, largest, step, self._guide.model, _shared_type, (frame.gaps, frame.pi))
+
+
+def _shared_type(value: Any) -> Any:
+    """A number of a private context as an ordinary `mpf`, with all its digits."""
+    return mpmath.mp.make_mpf(value._mpf_)
