@@ -16,7 +16,7 @@ class Displayed:
 
 class Plotted:
     def plot(self, ax: Any = None, **style: Any) -> Any:
-        """Draw against k on a logarithmic axis, and return the Matplotlib Axes."""
+        """Draw a model as a state diagram, and anything else against k on a log axis. Returns the Matplotlib Axes."""
         from npgverify.report.plots import plot
 
         return plot(self, ax, **style)

@@ -10,7 +10,7 @@ from numbers import Rational, Real
 from typing import Any
 
 import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from npgverify import limits
 from npgverify.errors import InputError, LimitError, quote
@@ -53,9 +53,9 @@ def _from_text(text: str, what: str) -> Fraction:
         if part is None or not (part[2] or part[3]):
             raise InputError(f"{what} must be a finite number such as 0.25 or 1/4, not {quote(text)}.")
         sign, whole, decimals, exponent = part.groups("")
-        if abs(int(exponent or 0)) > limits.NUMBER_EXPONENT:
+        if len(exponent) > 20 or abs(int(exponent or 0)) > limits.NUMBER_EXPONENT:
             raise LimitError(f"{what} is {quote(text)}; exponents are limited to ±{limits.NUMBER_EXPONENT:,}.")
-        digits, power = int(sign + whole + decimals), int(exponent or 0) - len(decimals)
+        digits, power = int(fmpz(sign.strip("+") + whole + decimals)), int(exponent or 0) - len(decimals)
         values.append(Fraction(digits * 10**power) if power >= 0 else Fraction(digits, 10**-power))
     if len(values) == 2:
         if not values[1]:

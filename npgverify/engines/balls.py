@@ -5,6 +5,7 @@ The caller sets the precision, and starts a new run with more when this one rais
 
 from __future__ import annotations
 
+import math
 from collections import OrderedDict, deque
 from collections.abc import Mapping
 from fractions import Fraction
@@ -20,10 +21,10 @@ from npgverify.engines.projection import Sphere, descend
 from npgverify.engines.reduction import Reduced
 from npgverify.engines.schedule import Schedule
 from npgverify.errors import LimitError
-from npgverify.language.balls import BALLS, ONE, ZERO, Number, Undefined, Unsettled
+from npgverify.language.balls import BALLS, ONE, ZERO, Number, Undefined, Unsettled, is_zero
 
 _EXACT_CLASSES = 12
-_KEPT_FRAMES = 32
+_TOWER = arb((1, limits.PRECISION_BITS))
 
 
 class Tie(Unsettled):
@@ -47,10 +48,12 @@ class Tower(Unsettled):
 class Frame:
     """One iterate, per class and move. `logits` are relative to the move `leaders[i]`, whose own is exactly 0."""
 
-    __slots__ = ("exact", "gaps", "greedy_gaps", "k", "leaders", "logits", "losses", "pi", "spheres", "step")
+    __slots__ = ("exact", "gaps", "greedy_gaps", "k", "leaders", "logits", "losses", "origin", "pi", "spheres", "step")
 
     def __init__(self, k: int, pi: Any, gaps: list[Any], losses: Table, *, exact: bool = False) -> None:
         self.k, self.pi, self.gaps, self.losses, self.exact = k, pi, gaps, losses, exact
+        self.origin = k
+        """The first iteration with this very policy."""
         self.logits: Any = None
         self.leaders: Any = None
         self.spheres: Any = None
@@ -60,6 +63,7 @@ class Frame:
     def repeated(self) -> Frame:
         frame = Frame(self.k + 1, self.pi, self.gaps, self.losses, exact=self.exact)
         frame.logits, frame.leaders, frame.spheres = self.logits, self.leaders, self.spheres
+        frame.origin = self.origin
         return frame
 
 
@@ -92,7 +96,7 @@ def softmax_step(frame: Frame, step: Any, evaluation: Evaluation) -> Frame:
 
 class BallRun:
     def __init__(self, model: Reduced, algorithm: Algorithm, parameters: Mapping[str, Fraction], bits: int) -> None:
-        self.model, self.algorithm = model, algorithm
+        self.model, self.algorithm, self.kept_frames = model, algorithm, 32
         self.evaluation = Evaluation(model, BallNumbers(bits))
         self._asked: OrderedDict[int, Frame] = OrderedDict()
         self._first = self._latest = self._first_frame()
@@ -139,7 +143,7 @@ class BallRun:
                 frame = self.advance(frame)
                 self._recent.append(frame)
             self._asked[k] = frame
-            if len(self._asked) > _KEPT_FRAMES:
+            if len(self._asked) > self.kept_frames:
                 self._asked.popitem(last=False)
         else:
             self._asked.move_to_end(k)
@@ -156,7 +160,7 @@ class BallRun:
         if kind == "value-iteration":
             return Frame(frame.k + 1, None, self.evaluation.backup(frame.gaps, BALLS.min), [])
         step = self.step_of(frame)
-        if step.is_zero():
+        if is_zero(step):
             return frame.repeated()
         if kind == "projected-gradient":
             return self._project(frame, step)
@@ -239,4 +243,35 @@ class BallRun:
         return frame.greedy_gaps
 
 
-_TOWER = arb((1, limits.PRECISION_BITS))
+class EnclosingRun(BallRun):
+    """Goes on where the adaptive step cannot be found: NPG never raises a gap, so each stays between 0 and the last."""
+
+    trouble: Unsettled | None = None
+    blurred_from: float = math.inf
+
+    def advance(self, frame: Frame) -> Frame:
+        if frame.k < self.blurred_from:
+            try:
+                return super().advance(frame)
+            except (Tie, Tower) as trouble:
+                if self.algorithm.kind != "adaptive":
+                    raise
+                self.trouble, self.blurred_from = trouble, frame.k + 1
+        self.schedule(frame.k)  # the step must still be one that (3.1) allows
+        tops = [arb(gap).abs_upper() for gap in frame.gaps]
+        pi = [
+            [_up_to(arb(1).min(top / move.regret) if move.regret else arb(1)) for move in moves]
+            for top, moves in zip(tops, self.model.moves, strict=True)
+        ]
+        gaps = list(map(_up_to, tops)) if frame.k < self.blurred_from else frame.gaps
+        return Frame(frame.k + 1, pi, gaps, self.evaluation.losses(gaps))
+
+    def step_of(self, frame: Frame) -> Number:
+        if frame.k >= self.blurred_from:
+            raise Unsettled
+        return super().step_of(frame)
+
+
+def _up_to(top: arb) -> arb:
+    half = top.abs_upper() / 2
+    return half + arb(0, half)

@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 
 from npgverify.engines.reduction import Reduced
 from npgverify.errors import Undecided
-from npgverify.language.balls import precision
+from npgverify.language.balls import is_zero, precision
 from npgverify.mdp.approximate import float_matrix, sparse_factors
 from npgverify.mdp.rows import NO_ROW
 
@@ -22,7 +22,7 @@ _SMALL = 1e-140
 
 def log_of(value: Any) -> float:
     with precision(64):
-        return float(arb(value).mid().log()) if not value.is_zero() else -np.inf
+        return float(arb(value).mid().log()) if not is_zero(value) else -np.inf
 
 
 def log_sum(logs: np.ndarray, axis: int = 0) -> np.ndarray:

@@ -35,6 +35,11 @@ def precision(bits: int) -> Iterator[None]:
         ctx.prec = before
 
 
+def is_zero(value: Number) -> bool:
+    """Exactly 0. python-flint's own `fmpq.is_zero` is always False, and on balls `!= 0` is not the opposite of this."""
+    return bool(value == 0)
+
+
 def holds(relation: str, difference: Number) -> bool:
     """Decide `difference RELATION 0`. On balls both a test and its opposite can be False, so each is made."""
     if relation in (">=", ">"):
@@ -44,7 +49,7 @@ def holds(relation: str, difference: Number) -> bool:
     elif relation == "<":
         yes, no = difference < 0, difference >= 0
     else:
-        yes, no = difference.is_zero(), difference > 0 or difference < 0
+        yes, no = is_zero(difference), difference > 0 or difference < 0
         if relation == "!=":
             yes, no = no, yes
     if not (yes or no):
@@ -91,10 +96,10 @@ class Balls:
         if base > 0 or base < 0:
             return base**count
         # Arb's own power is nan on a ball around zero.
-        return arb(0, base.abs_upper() ** count) if not base.is_zero() else ZERO
+        return arb(0, base.abs_upper() ** count) if not is_zero(base) else ZERO
 
     def exp(self, value: Number) -> Number:
-        return ONE if value.is_zero() else arb(value).exp()
+        return ONE if is_zero(value) else arb(value).exp()
 
     def log(self, value: Number) -> Number:
         if holds("<=", value):

@@ -13,7 +13,7 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from npgverify.language.balls import BALLS, ONE, ZERO, Number, Undefined, Unsettled, holds
+from npgverify.language.balls import BALLS, ONE, ZERO, Number, Undefined, Unsettled, holds, is_zero
 from npgverify.rationals import to_flint, to_fraction
 
 _MOST_TERMS = 2000
@@ -44,7 +44,7 @@ class Form:
     @staticmethod
     def of(value: Number, key: Hashable = None) -> Form:
         """A rational, or the atom that `key` identifies."""
-        if type(value) is fmpq or value.is_zero():
+        if type(value) is fmpq or is_zero(value):
             return Form({_CONSTANT: value if type(value) is fmpq else ZERO})
         return Form({frozenset({(Atom(object() if key is None else key, value), Fraction(1))}): ONE})
 

@@ -8,8 +8,9 @@ from fractions import Fraction
 from typing import Any
 
 from npgverify import limits
-from npgverify.display import Displayed
+from npgverify.display import Displayed, Plotted
 from npgverify.errors import InputError, LimitError, notify, printable, quote
+from npgverify.files import PathLike, json_text, write_atomically
 from npgverify.mdp.intake import Intake, items, short
 from npgverify.mdp.rows import NO_ROW, Row
 from npgverify.rationals import fraction_text
@@ -26,7 +27,7 @@ def require_size(states: int, actions: int = 1, transitions: int = 0) -> None:
             raise LimitError(f"The model has {count:,} {what}; the limit is {most:,}.")
 
 
-class MDP(Displayed):
+class MDP(Displayed, Plotted):
     """A finite discounted MDP, held exactly. Treat it as immutable.
 
     `rewards[s][a]` and `transitions[s][a][s']` hold integers, fractions, floats or text such as "1/3". A row of
@@ -128,6 +129,15 @@ class MDP(Displayed):
             f"They were rescaled to (r {'+' if low < 0 else '-'} {short(abs(low))})/{short(Fraction(spread))}."
         )
         return self.replace(rewards=[[(reward - low) / spread for reward in row] for row in self.rewards])
+
+    def to_json(self) -> dict[str, Any]:
+        from npgverify.mdp.json_format import model_to_json
+
+        return model_to_json(self)
+
+    def save(self, path: PathLike) -> None:
+        """Write the JSON form, which loses nothing."""
+        write_atomically(path, json_text(self.to_json()))
 
     def _arguments(self) -> dict[str, Any]:
         names = ("rewards", "gamma", "rho", "copies", "states", "actions")

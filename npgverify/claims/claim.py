@@ -1,0 +1,160 @@
+"""A claim: a relation, its hypotheses, and the algorithm that it speaks of."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from npgverify.display import Displayed
+from npgverify.engines.algorithms import Algorithm, choose
+from npgverify.engines.setting import named, split_values
+from npgverify.errors import InputError, quote, suggestion
+from npgverify.language.formula import Formula, read_formula
+from npgverify.language.latex import to_latex
+from npgverify.language.printer import to_text
+from npgverify.language.tree import Node, conjuncts, free_names, substitute
+from npgverify.language.vocabulary import (
+    PRIMITIVES,
+    axes,
+    in_primitives,
+    new_name,
+    require_known,
+    require_well_formed,
+    resolve,
+)
+
+ALONG_THE_RUN = frozenset(name for name, varying in PRIMITIVES.items() if "k" in varying) - {"k"}
+
+
+class Claim(Displayed):
+    """A relation that is asserted at every k, state and action that meets the hypotheses. Treat it as immutable.
+
+    Formulas are text or sympy expressions. `params` declares free parameters; `eta` is always one, and positive.
+    `let` names formulas, which is how to add a quantity. `parameters` fixes values, and `defaults` gives those that
+    `check` uses when it is told none. The algorithm is `step` (η_k), `adaptive` (L_k) or an `Algorithm`.
+
+    >>> Claim("gap <= D/k", given="k >= 1", let={"D": "H*log(A)/eta + gamma*H^2"})
+    Claim('gap <= D/k', given=['k >= 1'])
+    """
+
+    def __init__(
+        self,
+        statement: Formula,
+        given: Formula | Iterable[Formula] = (),
+        *,
+        params: Any = (),
+        let: Mapping[str, Formula] | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        defaults: Mapping[str, Any] | None = None,
+        step: Formula = None,
+        adaptive: Formula = None,
+        algorithm: Algorithm | None = None,
+        name: str | None = None,
+    ) -> None:
+        self.statement = read_formula(statement, condition=True)
+        self.given = tuple(read_formula(condition, condition=True) for condition in listed(given))
+        self.algorithm = choose(step, adaptive, method=algorithm)
+        self.parameters, formulas = split_values(parameters)
+        self.defaults = {"eta": Fraction(1)} | split_values(defaults)[0]
+        self.let = {key: read_formula(formula) for key, formula in named(let, "definition").items()}
+        names = params.replace(",", " ").split() if isinstance(params, str) else listed(params)
+        declared = [*(new_name(getattr(key, "name", key), "parameter") for key in names), *self.parameters, *formulas]
+        for key in self.let.keys() & set(declared):
+            raise InputError(f"{quote(key)} is both a parameter and a definition.")
+        self.let |= formulas
+        self.params = tuple(key for key in dict.fromkeys(["eta", *declared]) if key not in self.let)
+        if not (name is None or isinstance(name, str)):
+            raise InputError(f"A claim's name must be text, not {quote(name)}.")
+        self.name = name.encode(errors="replace").decode() if name else to_text(self.statement)
+        self._write_out()
+
+    def _write_out(self) -> None:
+        for node in (self.statement, *self.given, *self.let.values(), *self.algorithm.formulas):
+            require_known(node, [*self.params, *self.let])
+        self._definitions = resolve(self.let)
+        self.rule = self.algorithm.substituted(self._definitions)
+        """The algorithm, free of definitions."""
+        self.rule.require_runnable()
+        if self.rule.kind == "value-iteration":
+            raise InputError("Claims speak of policies, and value iteration has none. Use `run` for it.")
+        self.conclusions = conjuncts(self.plain(self.statement))
+        self.hypotheses = [(self.plain(part), part) for condition in self.given for part in conjuncts(condition)]
+        """Each hypothesis in primitives, and as it was written."""
+        nodes = [*self.conclusions, *(plain for plain, _ in self.hypotheses)]
+        for node in nodes:
+            require_well_formed(node)
+        self.axes = frozenset().union(*map(axes, nodes))
+        self.names = set().union(*map(free_names, nodes))
+        self.needs_run = bool(self.names & ALONG_THE_RUN)
+        if self.needs_run:
+            self.names.update(*(free_names(in_primitives(node)) for node in self.rule.formulas))
+        self.needs_mdp = bool(self.names & PRIMITIVES.keys() - {"k"})
+
+    def inlined(self, node: Node) -> Node:
+        """With the claim's own definitions written out."""
+        return substitute(node, self._definitions)
+
+    def plain(self, node: Node) -> Node:
+        """In primitives and parameters alone."""
+        node = self.inlined(node)
+        if "L_k" in free_names(node):
+            if self.rule.kind != "adaptive":
+                raise InputError("L_k belongs to the adaptive step. Give it with --adaptive or adaptive=.")
+            node = substitute(node, {"L_k": self.rule.formulas[0]})
+        return in_primitives(node)
+
+    @cached_property
+    def free(self) -> tuple[str, ...]:
+        """The parameters that matter and have no fixed value."""
+        return tuple(key for key in self.params if key in self.names and key not in self.parameters)
+
+    @property
+    def text(self) -> str:
+        return to_text(self.statement)
+
+    @property
+    def latex(self) -> str:
+        return to_latex(self.statement)
+
+    def to_sympy(self) -> Any:
+        """The statement, with its definitions written out. Names become plain Symbols."""
+        from npgverify.language.symbolic import to_sympy
+
+        return to_sympy(self.inlined(self.statement))
+
+    def replace(self, **changes: Any) -> Claim:
+        """A copy with some of the constructor's arguments changed."""
+        keys = ("statement", "given", "params", "let", "parameters", "defaults", "algorithm", "name")
+        arguments = {key: getattr(self, key) for key in keys}
+        if changes.keys() & {"step", "adaptive"}:
+            del arguments["algorithm"]
+        if changes.keys() - {"name", "parameters", "defaults"}:
+            arguments["name"] = self._changed_name()
+        return Claim(**arguments | changes)
+
+    def _changed_name(self) -> str | None:
+        """A changed claim must not pass for the one that its name stands for."""
+        return None if self.name == self.text else self.name.removesuffix(" (modified)") + " (modified)"
+
+    def fixing(self, values: Mapping[str, Any] | None) -> Claim:
+        """A copy with more parameters fixed. A value may be a formula, such as log(A)."""
+        numbers, formulas = split_values(values)
+        for key in (numbers | formulas).keys() - set(self.params):
+            raise InputError(f"The claim has no parameter {quote(key)}.{suggestion(key, self.params)}")
+        if not (numbers or formulas):
+            return self
+        name = self._changed_name() if formulas else self.name
+        return self.replace(parameters=self.parameters | numbers | formulas, name=name)
+
+    def __repr__(self) -> str:
+        given = f", given={list(map(to_text, self.given))}" if self.given else ""
+        return f"Claim({self.text!r}{given}{'' if self.name == self.text else f', name={self.name!r}'})"
+
+
+def listed(value: Any) -> list[Any]:
+    """One item, or several."""
+    if value is None:
+        return []
+    return list(value) if isinstance(value, list | tuple | set | frozenset) or hasattr(value, "__next__") else [value]

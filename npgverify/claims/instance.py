@@ -1,0 +1,46 @@
+"""What a claim is tried on, and what is found at one point of it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from npgverify.language.decimals import decimal
+from npgverify.mdp.model import MDP
+from npgverify.mdp.optimum import Policy
+
+
+@dataclass(frozen=True)
+class Instance:
+    mdp: MDP | None
+    parameters: Mapping[str, Fraction]
+    policy: Policy | None = None
+    """The first policy, if it is not uniform."""
+
+
+@dataclass(frozen=True)
+class Witness:
+    """Both sides of one relation of a claim, at one point. The numbers are `mpf`s, for display."""
+
+    instance: Instance
+    k: int
+    state: int | None
+    action: int | None
+    part: int
+    """Which relation of the statement, if it has several."""
+    left: Any
+    right: Any
+    ratio: Any
+    """The side that should be smaller over the other, so above 1 is a violation. None if their signs differ."""
+
+    @property
+    def place(self) -> str:
+        mdp = self.instance.mdp
+        return f"k = {self.k}" + ("" if self.state is None or mdp is None else f", {mdp.place(self.state, self.action)}")
+
+    def to_json(self) -> dict[str, Any]:
+        numbers = {key: getattr(self, key) for key in ("left", "right", "ratio")}
+        place = {"k": self.k, "state": self.state, "action": self.action}
+        return place | {key: None if value is None else decimal(value, 7) for key, value in numbers.items()}

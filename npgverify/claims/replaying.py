@@ -1,0 +1,166 @@
+"""Recompute a certificate from its inputs alone."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+from flint import arb
+
+from npgverify import limits
+from npgverify.claims.checking import verdict_of
+from npgverify.claims.claim import Claim, listed
+from npgverify.claims.examination import Outcome, examine
+from npgverify.claims.instance import Instance
+from npgverify.claims.judge import Judge
+from npgverify.claims.literal import literal_gaps
+from npgverify.claims.verdict import NOT_APPLICABLE, UNDECIDED, Verdict
+from npgverify.engines.algorithms import Algorithm
+from npgverify.engines.setting import named
+from npgverify.engines.source import RunSource
+from npgverify.errors import InputError, quote
+from npgverify.files import fields_of
+from npgverify.language.balls import Unsettled, precision
+from npgverify.language.decimals import log10, to_ball, to_mpf
+from npgverify.language.printer import to_text
+from npgverify.language.tree import conjuncts
+from npgverify.mdp.json_format import model_from_json
+from npgverify.mdp.optimum import read_policy
+from npgverify.rationals import rational
+
+_OPTIONAL = ("id", "name", "given", "algorithm", "parameters", "mdp", "policy", "state", "action", "left", "right")
+_LITERAL_WORK = 3_000_000
+_LITERAL_DIGITS = 3000
+
+
+def replay(data: Any, catalogue: Mapping[str, Claim]) -> Verdict:
+    """The verdict is 'refuted' only if the certificate is confirmed. Otherwise the notes say why not."""
+    fields = fields_of(data, "The certificate", ("claim", "k"), _OPTIONAL)
+    values = {key: rational(value, f"The value of {key}") for key, value in named(fields.get("parameters"), "parameter").items()}
+    k = limits.whole_number(fields["k"], "k", 0, limits.STEPS)
+    claim, identifier = _read_claim(fields, values, catalogue)
+    if claim.needs_mdp and "mdp" not in fields:
+        raise InputError("The certificate's claim speaks of a model, but it has no 'mdp'.")
+    mdp = model_from_json(fields["mdp"]) if "mdp" in fields else None
+    policy = read_policy(mdp, fields["policy"]) if mdp and "policy" in fields else None
+    instance = Instance(mdp, values, policy)
+    objection = _objection(claim, instance, identifier, catalogue)
+    if objection:
+        return Verdict(claim, NOT_APPLICABLE, notes=(f"Not confirmed: {objection}.",))
+    outcome = examine(claim, instance, [k], place=_place(fields, claim, instance))
+    verdict = verdict_of(claim, outcome, k)
+    if verdict.certificate is None:
+        reason = outcome.reason if outcome.undecided or not outcome.steps else f"the claim is true at k = {k}"
+        return replace(verdict, notes=(f"Not confirmed: {reason}.",))
+    agrees, remark = _cross_check(claim, instance, k, outcome)
+    if not agrees:
+        return Verdict(claim, UNDECIDED, notes=(f"Not confirmed: {remark}",))
+    certificate = replace(verdict.certificate, id=identifier)
+    notes = ["Confirmed in ball arithmetic, from the certificate's inputs.", remark]
+    if not all(_overlap(fields.get(side), getattr(certificate, side)) for side in ("left", "right")):
+        notes.append("The enclosures stored in the file are not those recomputed here.")
+    return replace(verdict, certificate=certificate, notes=tuple(filter(None, notes)))
+
+
+def _read_claim(fields: dict[str, Any], values: dict[str, Fraction], catalogue: Mapping[str, Claim]) -> tuple[Claim, Any]:
+    statement, given, identifier = fields["claim"], fields.get("given"), fields.get("id")
+    for text in (statement, *listed(given), *listed(identifier), *listed(fields.get("name"))):
+        if not isinstance(text, str):
+            raise InputError(f"The certificate's claim, hypotheses, ID and name must be text, not {quote(text)}.")
+    if isinstance(identifier, list):
+        raise InputError("The certificate's ID must be text, not a list.")
+    algorithm = Algorithm.from_json(fields["algorithm"]) if "algorithm" in fields else None
+    if statement in catalogue:
+        known, identifier = catalogue[statement], identifier or statement
+        statement, algorithm = known.inlined(known.statement), algorithm or known.rule
+        given = [*map(known.inlined, known.given), *listed(given)]
+    identifier = identifier or (fields["name"] if isinstance(fields.get("name"), str) and fields["name"] in catalogue else None)
+    claim = Claim(statement, given, params=list(values), algorithm=algorithm, name=identifier or fields.get("name"))
+    for missing in set(claim.free) - values.keys():
+        raise InputError(f"The certificate gives no value for {missing}.")
+    return claim, identifier
+
+
+def same_claim(claim: Claim, known: Claim) -> bool:
+    """Whether a violation of `claim` is one of `known`. More hypotheses, or a larger adaptive step, do no harm."""
+
+    def hypotheses(one: Claim) -> set[str]:
+        return {to_text(part) for condition in one.given for part in conjuncts(one.inlined(condition))}
+
+    rules = [replace(one.rule, multiple=Fraction(1)) for one in (claim, known)]
+    return (
+        claim.conclusions == known.conclusions
+        and hypotheses(claim) >= hypotheses(known)
+        and (rules[0] == rules[1] or not known.needs_run)
+    )
+
+
+def _objection(claim: Claim, instance: Instance, identifier: str | None, catalogue: Mapping[str, Claim]) -> str:
+    if identifier is not None and not (identifier in catalogue and same_claim(claim, catalogue[identifier])):
+        return f"its claim, hypotheses or algorithm are not those that the ID {quote(identifier)} names"
+    if instance.parameters.get("eta", 1) <= 0:
+        return "eta is not positive"
+    if instance.mdp and not 0 <= instance.mdp.reward_range[0] <= instance.mdp.reward_range[1] <= 1:
+        return "its model has rewards outside [0, 1]"
+    if instance.mdp and instance.mdp.changes:
+        return "its model is not exact as written"
+    return ""
+
+
+def _place(fields: dict[str, Any], claim: Claim, instance: Instance) -> tuple[int | None, int | None] | None:
+    """The state and action to look at, or None for all of them."""
+    mdp = instance.mdp
+    if mdp is None or "state" not in fields or ("@a" in claim.axes and "action" not in fields):
+        return None
+    state = limits.whole_number(fields["state"], "The certificate's state", 0, mdp.n_states - 1)
+    if "action" not in fields:
+        return state, None
+    action = limits.whole_number(fields["action"], "The certificate's action", 0, len(mdp.actions) - 1)
+    if not mdp.copies[state][action]:
+        raise InputError(f"The certificate names {mdp.place(state, action)}, which is unavailable.")
+    return state, action
+
+
+def _overlap(stored: Any, computed: tuple[str, str] | None) -> bool:
+    if stored is None or computed is None:
+        return True
+    try:
+        low, high = (mpmath.mpf(str(end)[:2000], prec=400) for end in stored)
+        return low <= mpmath.mpf(computed[1], prec=400) and mpmath.mpf(computed[0], prec=400) <= high
+    except (ValueError, TypeError, ZeroDivisionError):
+        return False
+
+
+def _cross_check(claim: Claim, instance: Instance, k: int, outcome: Outcome) -> tuple[bool, str]:
+    """Compare the ball run's gaps with those of the literal update, as far along as that is affordable."""
+    mdp, rule, bits = instance.mdp, claim.rule, 2 * outcome.bits
+    if mdp is None or not claim.needs_run or rule.kind not in ("step", "adaptive"):
+        return True, ""
+    with precision(bits):
+        run: Any = Judge(claim, instance, bits).run
+        source = RunSource(run.model, run)
+        last = min(k + 1, _LITERAL_WORK // (mdp.n_states**2 * (mdp.n_states + len(mdp.actions))))
+        last = min(last, k if k else last, last if run.schedule.stop is None else run.schedule.stop)
+        if not last:
+            return True, "The model is too large for the mpmath cross-check."
+        while True:
+            try:
+                gaps = [arb(source.state_gap(last, s)) for s in source.states()]
+                depth = max([-log10(gap) for gap in gaps if not gap.is_zero()], default=0)
+            except Unsettled:
+                depth = _LITERAL_DIGITS
+            # The literal update subtracts V from V*, so it needs as many digits as the gap has leading zeros.
+            if not last or (depth < _LITERAL_DIGITS and last < run.blurred_from):
+                break
+            last //= 2
+        digits = int(2 * (max(depth, 0) + 0.3 * outcome.bits))
+        multiple = rule.multiple if rule.kind == "adaptive" else None
+        literal = literal_gaps(mdp, run.model.first, last, lambda j: to_mpf(arb(run.schedule(j))), multiple, digits)
+        floor = arb(10) ** (-digits // 2)
+        for s, (ball, value) in enumerate(zip(gaps, literal, strict=True)):
+            if abs(ball - to_ball(value)) > abs(ball) / 10**15 + floor:
+                return False, f"the ball engine and the literal mpmath update disagree at k = {last}, {mdp.place(s)}."
+    return True, f"A literal mpmath transcription of the update gives the same gaps at k = {last}."

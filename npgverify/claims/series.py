@@ -1,0 +1,85 @@
+"""Both sides of a claim along a run, for plots, and the steps that its definitions single out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from npgverify.claims.claim import Claim
+from npgverify.claims.examination import FIRST_BITS, precision_cap
+from npgverify.claims.instance import Instance, Witness
+from npgverify.claims.judge import Judge, shown_relation
+from npgverify.language.balls import BALLS, Undefined, Unsettled, precision
+from npgverify.language.decimals import log10
+from npgverify.language.tree import Node, free_names
+from npgverify.language.vocabulary import ACTION, STATE, K, axes
+
+
+class Sides(NamedTuple):
+    """log₁₀ of each side's size; nan where it has no value."""
+
+    steps: list[int]
+    left: list[float]
+    right: list[float]
+    violated: list[bool]
+    negative: bool
+
+
+def thresholds(claim: Claim, instance: Instance) -> dict[str, int]:
+    """The claim's definitions whose names begin with kappa, rounded up."""
+    found = {}
+    for name, node in claim.let.items():
+        if name.startswith("kappa") and not axes(claim.plain(node)) and free_names(claim.plain(node)) <= claim.names:
+            try:
+                with precision(FIRST_BITS):
+                    found[name] = BALLS.integer(Judge(claim, instance, FIRST_BITS).value(Node("ceil", (claim.plain(node),))))
+            except (Undefined, Unsettled):
+                continue
+    return found
+
+
+def spread(last: int, count: int, marked: Sequence[int] = ()) -> list[int]:
+    """About `count` steps up to `last`: the first ones, evenly spaced ones, and the marked ones."""
+    if last < count:
+        return list(range(last + 1))
+    even = {last * i // (count // 2) for i in range(count // 2 + 1)}
+    early = {*range(count // 4), *(round(last ** (4 * i / count)) for i in range(count // 4))}
+    return sorted(even | early | {k for k in marked if 0 <= k <= last})
+
+
+def sides(claim: Claim, witness: Witness, last: int) -> Sides:
+    steps = spread(last, 400, [witness.k, witness.k - 1, *thresholds(claim, witness.instance).values()])
+    bits, cap = FIRST_BITS, min(4096, precision_cap(witness.instance, last))
+    while True:
+        with precision(bits):
+            try:
+                return _sides_at(Judge(claim, witness.instance, bits), witness, steps, final=bits >= cap)
+            except Unsettled:
+                if bits >= cap:
+                    return Sides([], [], [], [], False)
+                bits *= 2
+
+
+def _sides_at(judge: Judge, witness: Witness, steps: list[int], *, final: bool) -> Sides:
+    node, left, right, violated, negative = judge.claim.conclusions[witness.part], [], [], [], False
+    relation = shown_relation(node)
+    if relation is None:
+        return Sides([], [], [], [], False)
+    for k in steps:
+        judge.point.update({K: k, STATE: witness.state, ACTION: witness.action})
+        if not final and not judge.is_sharp(k):
+            raise Unsettled
+        for side, series in zip(relation.args, (left, right), strict=True):
+            try:
+                value = judge.value(side)
+                known = value > 0 or value < 0
+                negative |= bool(value < 0)
+                series.append(log10(value) if known else math.nan)
+            except (Undefined, Unsettled):
+                series.append(math.nan)
+        try:
+            violated.append(not all(finding.true for finding in judge.at(k, [(witness.state, witness.action)])))
+        except Unsettled:
+            violated.append(False)
+    return Sides(steps, left, right, violated, negative)

@@ -1,0 +1,60 @@
+"""Claim files."""
+
+from __future__ import annotations
+
+import tomllib
+from typing import Any
+
+from npgverify import limits
+from npgverify.claims.claim import Claim
+from npgverify.engines.algorithms import choose
+from npgverify.errors import InputError, LimitError, quote
+from npgverify.files import PathLike, fields_of, read_text
+
+_RULE = ("step", "adaptive", "multiple", "method", "stop")
+_OPTIONAL = ("name", "description", "given", "params", "let", "set", *_RULE)
+_SYNONYMS = {"statement": "claim", "formula": "claim", "param": "params", "id": "name"}
+
+
+def read_claims(path: PathLike) -> list[Claim]:
+    """The claims of a TOML file: one at the top level, or several as `[[claim]]` tables."""
+    try:
+        data = tomllib.loads(read_text(path, limits.CLAIM_FILE_BYTES), parse_float=lambda text: text.replace("_", ""))
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{quote(path, 200)} is not valid TOML: {error}.") from None
+    except RecursionError:
+        raise LimitError(f"{quote(path, 200)} is nested too deeply.") from None
+    key = next((key for key in data if key.lower() in ("claim", "claims") and not isinstance(data[key], str)), None)
+    tables = [data]
+    if key is not None:
+        fields_of(data, quote(path, 200), (key.lower(),), ("title", "description"))
+        tables = data[key] if isinstance(data[key], list) else [data[key]]
+    if not tables:
+        raise InputError(f"{quote(path, 200)} holds no claim.")
+    claims = []
+    for number, table in enumerate(tables, 1):
+        try:
+            claims.append(_claim(table))
+        except InputError as error:
+            raise type(error)(f"In claim {number} of {quote(path, 200)}: {error}") from None
+    return claims
+
+
+def _claim(table: Any) -> Claim:
+    if isinstance(table, dict):
+        renamed = {_SYNONYMS.get(key.lower(), key): value for key, value in table.items()}
+        if len(renamed) < len(table):
+            raise InputError("The claim gives a field twice, under two names.")
+        table = renamed
+    fields = fields_of(table, "The claim", ("claim",), _OPTIONAL)
+    return Claim(
+        fields["claim"],
+        fields.get("given"),
+        params=fields.get("params"),
+        let=fields.get("let"),
+        parameters=fields.get("set"),
+        algorithm=choose(**{key: fields[key] for key in _RULE if key in fields}),
+        name=fields.get("name"),
+    )

@@ -1,0 +1,70 @@
+"""The answer about one claim."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from npgverify.claims.certificate import Certificate
+from npgverify.claims.claim import Claim
+from npgverify.claims.instance import Witness
+from npgverify.display import Displayed, Plotted
+from npgverify.language.decimals import decimal
+
+REFUTED, HOLDS, NOT_REFUTED = "refuted", "holds", "not-refuted"
+UNDECIDED, NOT_APPLICABLE = "undecided", "not-applicable"
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict(Displayed, Plotted):
+    """`verdict` is 'refuted', 'holds', 'not-refuted', 'undecided' or 'not-applicable'. 'holds' is not a proof."""
+
+    claim: Claim
+    verdict: str
+    certificate: Certificate | None = None
+    tightest: Witness | None = None
+    instances: int = 0
+    """How many instances met the hypotheses."""
+    steps: int = 0
+    """How many steps met them, over all instances."""
+    notes: tuple[str, ...] = ()
+    last_step: int = 0
+    """How far the instance that is shown was run."""
+    search: dict[str, Any] = field(default_factory=dict)
+    """After a search: how many instances it tried, and over what ranges."""
+
+    @property
+    def witness(self) -> Witness | None:
+        """The violation, or else the tightest point."""
+        return self.certificate.witness if self.certificate else self.tightest
+
+    @property
+    def margin(self) -> str:
+        """By what factor the claim failed, or how close it came."""
+        if self.witness is None:
+            return ""
+        if self.witness.ratio is None:
+            return "fails outright" if self.certificate else ""
+        ratio = decimal(self.witness.ratio, 3)
+        if ratio == "1" and self.witness.left != self.witness.right:
+            excess = decimal(abs(self.witness.ratio - 1), 1)
+            ratio = "1" if excess == "0" else f"1 {'+' if self.witness.ratio > 1 else '-'} {excess}"
+        return f"fails by ×{ratio}" if self.certificate else f"tightest ratio {ratio}"
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "claim": self.claim.name,
+            "verdict": self.verdict,
+            "certificate": self.certificate and self.certificate.to_json(),
+            "instances": self.instances,
+            "steps": self.steps,
+            "tightest": self.tightest.to_json() if self.tightest and not self.certificate else None,
+            "notes": list(self.notes),
+        } | ({"search": self.search} if self.search else {})
+
+    def __bool__(self) -> bool:
+        raise TypeError("A Verdict has five values, so it is neither true nor false. Compare its `verdict`.")
+
+    def __repr__(self) -> str:
+        where = f" at {self.witness.place}" if self.witness and self.margin else ""
+        return f"Verdict({self.claim.name!r}: {self.verdict}{self.margin and ', ' + self.margin}{where})"

@@ -1,0 +1,1 @@
+"""The search for counterexamples: floats propose, and balls decide."""

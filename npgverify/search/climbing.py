@@ -1,0 +1,180 @@
+"""One round of the search: sample instances of one shape, climb on the best, and certify what looks like a violation.
+
+A round depends on nothing but the claim, the seed and its number, so results do not depend on who runs it.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from npgverify.claims.claim import Claim
+from npgverify.language.vocabulary import ACTION, STATE, K
+from npgverify.search.batch import Batch
+from npgverify.search.drafts import TOLERANCES, Draft, draft_of
+from npgverify.search.sampling import Sampler
+from npgverify.search.simulation import UNMET, is_quadratic, scores
+from npgverify.search.space import Space
+from npgverify.search.tensors import EQUAL
+
+_OPENING = [(1, 12), (2, 12), (3, 12), (1, 400), (3, 400), (2, 100), (6, 30), (4, 60)]
+"""States and steps of the first rounds: the small and quick ones."""
+_SIZES = [1, 1, 2, 2, 2, 3, 3, 3, 3, 3, 4, 4, 5, 6, 7, 8, 10, 12, 16]
+_STEPS = [3, 3, 8, 8, 20, 20, 60, 60, 200, 200, 600, 600, 2000, 6000]
+_WORK = 6e7
+"""A round's size, in entries of the transition tensor times steps. It takes about half a second."""
+_BROOD = 8
+_ARTEFACTS = 3
+_CLEAR = 1e-8
+
+
+class Plan(NamedTuple):
+    seed: tuple[int, ...]
+    size: int
+    width: int
+    steps: int
+    batch: int
+    instances: int
+
+
+class Candidate(NamedTuple):
+    score: float
+    draft: Draft
+    k: int
+
+
+@dataclass
+class Report:
+    plan: Plan
+    instances: int = 0
+    met: int = 0
+    """How many met the hypotheses at some step, as far as floats can tell."""
+    steps: int = 0
+    found: Candidate | None = None
+    """A violation that balls have confirmed."""
+    closest: Candidate | None = None
+    ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+
+
+def plan_round(claim: Claim, space: Space, seed: int, number: int) -> Plan:
+    random = np.random.default_rng([seed, number, 0])
+    size, steps = _OPENING[number] if number < len(_OPENING) else (random.choice(_SIZES), random.choice(_STEPS))
+    (least, most), (first, last), actions = space.ranges["S"], space.ranges["k"], space.ranges["A"][1]
+    size = int(min(max(size, least + (number % 3 if least > size else 0)), most))
+    width = int(min(random.choice([2, 2, 2, 2, 3, 3, 4]) if number >= len(_OPENING) else 2, actions))
+    if claim.rule.kind in ("adaptive", "policy-iteration") and number % 4 != 3:
+        steps = min(steps, random.choice([3, 8, 20, 60]))
+    steps = min(steps, 30 if is_quadratic(claim) else 20_000 // size)
+    # A little past the last k that counts, for claims that look ahead.
+    steps = int(min(max(steps, first + steps // 2), 2 * last) + 2)
+    if not claim.needs_mdp:
+        size, width = 1, 1
+    if K not in claim.axes and not claim.needs_run:
+        steps = 0
+    cost = (steps + 30) * (size * width * (size + 1 + 2 * bool(claim.axes & {STATE, ACTION})) + size**3 / 3 + 12)
+    cost *= 1 + steps / 4 * is_quadratic(claim)
+    batches = max(3, min(24, round(4000 / (steps + 30) / math.sqrt(size))))
+    batch = 2 ** min(11, max(4 if steps > 20_000 else 6, round(math.log2(_WORK / cost / batches))))
+    return Plan((seed, number, 1), size, width, steps, batch, batch * batches)
+
+
+def run_round(claim: Claim, space: Space, plan: Plan, deadline: float = math.inf) -> Report:
+    """`deadline` is in seconds since the epoch, so that it means the same to every worker."""
+    return _Round(claim, space, plan).run(deadline)
+
+
+class _Round:
+    def __init__(self, claim: Claim, space: Space, plan: Plan) -> None:
+        self.claim, self.plan, self.report = claim, plan, Report(plan)
+        self.random = np.random.default_rng(plan.seed)
+        self.sampler = Sampler(claim, space, plan.size, plan.width, plan.steps, self.random)
+        self.artefacts = self.ties = 0
+        # Many bounds are tight at k = 0, or as γ → 0, without being false. So most climbs ignore the first steps,
+        # and half keep γ as it was drawn.
+        self.first_step = int(min(self.random.choice([0, 1, 0.1 * plan.steps, 0.5 * plan.steps]), space.ranges["k"][1], plan.steps))
+        self.keep_gamma = self.random.random() < 0.5
+
+    def run(self, deadline: float) -> Report:
+        plan, report = self.plan, self.report
+        leaders: Batch | None = None
+        heights = np.zeros(0)
+        while report.instances < plan.instances and not report.found and self.artefacts < _ARTEFACTS:
+            if report.instances and time.time() > deadline:
+                break
+            count = min(plan.batch, plan.instances - report.instances)
+            if leaders is None or count < plan.batch or 4 * report.instances < plan.instances:
+                batch = self.sampler.sample(count)
+            else:
+                if 2 * report.instances > plan.instances and len(leaders) > 8:
+                    better = np.argsort(-heights, kind="stable")[: len(leaders) // 2]
+                    leaders, heights = leaders.take(better), heights[better]
+                batch = self._children(leaders)
+            height = self._evaluate(batch)
+            if count == plan.batch:
+                leaders, heights = _best_of_each_line(leaders, heights, batch, height)
+        return report
+
+    def _children(self, leaders: Batch) -> Batch:
+        parents = np.arange(self.plan.batch) % len(leaders)
+        regrets = leaders.optimum[1][..., parents] if self.claim.needs_mdp else None
+        with np.errstate(all="ignore"):
+            return self.sampler.mutate(leaders.take(parents), regrets, keep_gamma=self.keep_gamma)
+
+    def _evaluate(self, batch: Batch) -> np.ndarray:
+        report, table = self.report, scores(self.claim, batch, self.plan.steps)
+        best = table.max(axis=0)
+        report.instances += len(batch)
+        report.met += int((best > UNMET).sum())
+        report.steps += int((table > UNMET).sum())
+        self._note_ranges(batch)
+        i = int(best.argmax())
+        if best[i] > _CLEAR or (best[i] > 0 and self.ties < _ARTEFACTS):
+            k = int(np.argmax(table[:, i] >= min(best[i], 1)))
+            report.found = self._certified(batch, i, k, float(table[k, i]))
+            self.artefacts += bool(best[i] > _CLEAR)
+            self.ties += bool(best[i] <= _CLEAR)
+        # What is an equality or rounding is no summit, and not worth showing.
+        table = np.where(table > -100 * EQUAL, -np.inf, table)
+        best = table.max(axis=0)
+        i = int(best.argmax())
+        if best[i] > (report.closest.score if report.closest else UNMET):
+            draft = draft_of(self.claim, batch, i, TOLERANCES[2])
+            report.closest = Candidate(float(best[i]), draft, int(table[:, i].argmax()))
+        return table[self.first_step :].max(axis=0)
+
+    def _certified(self, batch: Batch, i: int, k: int, score: float) -> Candidate | None:
+        for tolerance in TOLERANCES:
+            draft = draft_of(self.claim, batch, i, tolerance)
+            outcome = draft.examined(self.claim, range(max(0, k - 1), k + 2))
+            if outcome.violation:
+                return Candidate(score, draft, outcome.violation.k)
+        return None
+
+    def _note_ranges(self, batch: Batch) -> None:
+        seen = {name: batch.parameters[name] for name in self.claim.free}
+        if self.claim.needs_mdp:
+            seen = {"S": np.array([self.plan.size]), "A": batch.copies[0].sum(axis=0), "gamma": batch.gamma} | seen
+        for name, values in (seen | {"k": np.array([0, self.plan.steps])}).items():
+            widen(self.report.ranges, name, float(np.fmin.reduce(values)), float(np.fmax.reduce(values)))
+
+
+def widen(ranges: dict[str, tuple[float, float]], name: str, low: float, high: float) -> None:
+    old = ranges.get(name, (low, high))
+    ranges[name] = min(old[0], low), max(old[1], high)
+
+
+def _best_of_each_line(leaders: Batch | None, heights: np.ndarray, batch: Batch, height: np.ndarray) -> tuple[Batch, np.ndarray]:
+    """Instance i competes only within line i mod n, so that one summit cannot take over the whole round."""
+    lines = len(batch) // _BROOD if leaders is None else len(leaders)
+    winners = height.reshape(-1, lines).argmax(axis=0) * lines + np.arange(lines)
+    chosen, reached = batch.take(winners), height[winners]
+    if leaders is None:
+        return chosen, reached
+    better = reached >= heights
+    arrays = [np.where(better, getattr(chosen, key), getattr(leaders, key)) for key in ("reward", "moves", "copies", "rho", "gamma")]
+    parameters = {name: np.where(better, values, leaders.parameters[name]) for name, values in chosen.parameters.items()}
+    return Batch(*arrays, parameters), np.maximum(reached, heights)  # type: ignore[call-arg]

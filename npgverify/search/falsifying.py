@@ -1,0 +1,130 @@
+"""`falsify`: rounds of search until one finds a violation, or the budget is spent."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+from npgverify import limits
+from npgverify.claims.checking import verdict_of
+from npgverify.claims.claim import Claim
+from npgverify.claims.examination import Outcome
+from npgverify.claims.verdict import NOT_APPLICABLE, NOT_REFUTED, Verdict
+from npgverify.errors import InputError, quote
+from npgverify.progress import Progress
+from npgverify.search.climbing import Candidate, Plan, Report, plan_round, run_round, widen
+from npgverify.search.shrinking import shrink
+from npgverify.search.space import MOST_STATES, MOST_STEPS, Space, space_of, with_equations_solved
+from npgverify.workers import parallel_map
+
+DEFAULT_SECONDS = 30
+_LEAST_SHRINKING_SECONDS = 3
+
+
+def falsify(
+    claim: Claim, budget: float | None, instances: int | None, seed: int, jobs: int = 1, scheduler: str | None = None
+) -> Verdict:
+    seed = limits.whole_number(seed, "The seed", 0, 2**64)
+    if instances is not None:
+        instances = limits.whole_number(instances, "instances", 1, 10**15)
+    if budget is not None and not (isinstance(budget, Real) and 0 < budget <= limits.SEARCH_SECONDS):
+        raise InputError(f"The budget must be more than 0 and at most {limits.SEARCH_SECONDS:,} seconds, not {quote(budget)}.")
+    seconds = float(budget or (math.inf if instances else DEFAULT_SECONDS))
+    search = _Search(with_equations_solved(claim), seed, seconds, instances)
+    if search.space.is_empty:
+        reach = f"up to {MOST_STATES} states, 1e15 actions and k = {MOST_STEPS:,}, and 1e-6 ≤ γ ≤ 1 - 1e-7"
+        return Verdict(claim, NOT_APPLICABLE, notes=(f"Nothing in the search's range meets the hypotheses. It covers {reach}.",))
+    try:
+        search.explore(jobs, scheduler)
+        search.simplify()
+    except KeyboardInterrupt:
+        search.interrupted = True
+    return search.verdict()
+
+
+class _Search:
+    def __init__(self, claim: Claim, seed: int, seconds: float, instances: int | None) -> None:
+        self.claim, self.seed, self.seconds, self.limit = claim, seed, seconds, instances
+        self.space, self.started, self.interrupted = space_of(claim), time.time(), False
+        self.deadline = self.started + seconds
+        self.instances = self.met = self.steps = 0
+        self.ranges: dict[str, tuple[float, float]] = {}
+        self.found: Candidate | None = None
+        self.closest: list[Candidate] = []
+
+    def _rounds(self) -> Iterator[tuple[Claim, Space, Plan, float]]:
+        left = self.limit or math.inf
+        for number in itertools.count():
+            if left <= 0 or (number and time.time() > self.deadline):
+                return
+            plan = plan_round(self.claim, self.space, self.seed, number)
+            # A small budget is spread over several shapes, and not spent on the first.
+            share = max(16, 2 ** int(math.log2(self.limit / 8))) if self.limit else 2**60
+            plan = plan._replace(batch=int(min(plan.batch, max(16, share // 4))), instances=int(min(plan.instances, left, share)))
+            left -= plan.instances
+            yield self.claim, self.space, plan, self.deadline
+
+    def explore(self, jobs: int, scheduler: str | None) -> None:
+        with Progress("Searching", 1) as progress, closing(parallel_map(run_round, self._rounds(), jobs, scheduler)) as reports:
+            for report in reports:
+                self._record(report)
+                progress.show(max((time.time() - self.started) / self.seconds, self.instances / (self.limit or math.inf)))
+                if self.found or time.time() > self.deadline:
+                    break
+
+    def _record(self, report: Report) -> None:
+        self.instances, self.met, self.steps = self.instances + report.instances, self.met + report.met, self.steps + report.steps
+        for name, (low, high) in report.ranges.items():
+            widen(self.ranges, name, low, high)
+        self.found = report.found
+        self.closest = sorted([*self.closest, *filter(None, [report.closest])], key=lambda one: -one.score)[:8]
+
+    def simplify(self) -> None:
+        if self.found is None:
+            return
+        deadline = max(self.deadline, time.time() + _LEAST_SHRINKING_SECONDS)
+        self._shrink(deadline)
+        # Dropping a state seldom works without new numbers, so the smallest sizes are also searched afresh.
+        for size, number in itertools.product((1, 2, 3), (0, 5, 3)):
+            space = self.space.narrowed("S", size, size)
+            if size < self.found.draft.shape[0] and not space.is_empty and time.time() < deadline:
+                smaller = run_round(self.claim, space, plan_round(self.claim, space, self.seed + 1, number), deadline).found
+                if smaller:
+                    self.found = smaller
+                    self._shrink(deadline + 1)
+
+    def _shrink(self, deadline: float) -> None:
+        assert self.found is not None
+        for simpler in shrink(self.claim, self.found, deadline):
+            self.found = simpler  # kept at once, in case of Ctrl-C
+
+    def verdict(self) -> Verdict:
+        outcome, last = Outcome(), 0
+        for candidate in [self.found] if self.found else self.closest:
+            outcome, last = candidate.draft.examined(self.claim, [candidate.k]), candidate.k
+            if outcome.steps:
+                break
+        ranges = {name: [_short(name, end) for end in ends] for name, ends in self.ranges.items()}
+        account: dict[str, Any] = {"tried": self.instances, "ranges": ranges, "seed": self.seed, "interrupted": self.interrupted}
+        notes = ["The search was interrupted. This is the best that it had found."] * self.interrupted
+        if outcome.violation:
+            verdict = verdict_of(self.claim, outcome, last)
+            return replace(verdict, instances=self.met, steps=self.steps, notes=tuple(notes), search=account)
+        spans = ", ".join(f"{name} {low}" + (f" to {high}" if low != high else "") for name, (low, high) in ranges.items())
+        notes.append(f"Tried {self.instances:,} instances in floats; {self.met:,} met the hypotheses." + (spans and f" Ranges: {spans}."))
+        if self.met:
+            notes.append("Finding no counterexample is not a proof.")
+        result = NOT_REFUTED if self.met or self.interrupted else NOT_APPLICABLE
+        return Verdict(self.claim, result, None, outcome.tightest, self.met, self.steps, tuple(notes), last, account)
+
+
+def _short(name: str, value: float) -> str:
+    if name in ("S", "A", "k") and value < 1e7:
+        return str(int(value))
+    return f"{value:.8g}" if name == "gamma" and value > 0.99 else f"{value:.3g}"

@@ -1,0 +1,208 @@
+"""Make a counterexample simpler: fewer states, then fewer actions, then simpler fractions, then a smaller k."""
+
+from __future__ import annotations
+
+import bisect
+import math
+import random
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from npgverify.claims.claim import Claim
+from npgverify.search.climbing import Candidate
+from npgverify.search.drafts import Action, Chances, Draft, batch_of, distribution, near
+from npgverify.search.simulation import is_quadratic, scores
+
+VISIBLE = math.log(1.02)
+"""A simpler instance must still fail by 2%, if the one before it did, so that the failure shows in a short table."""
+_ROUNDS = 60
+_CANDIDATES = 400
+_ROUND_NUMBERS = [Fraction(n) for n in (1, 2, 3, 4, 5, 10, 20, 30, 50, 100, 200, 300, 500, 1000, 10**4, 10**5, 10**6, 10**7, 10**8, 10**9)]
+_LADDER = sorted({x for n in _ROUND_NUMBERS for x in (n, 1 / n, 1 - 1 / n, 1 + 1 / n, -n)})
+
+
+def complexity(draft: Draft) -> tuple[int, int, int, float]:
+    """The order in which instances are simpler. k breaks ties."""
+    numbers = [draft.gamma, *draft.rho, *draft.parameters.values()]
+    numbers += [x for state in draft.states for action in state for x in (action.reward, *action.moves)]
+    length = sum(_length(abs(x.numerator)) + 2 * _length(x.denominator) + (x < 0) for x in numbers if x)
+    return draft.shape[0], draft.actions, draft.shape[1], round(length, 6)
+
+
+@lru_cache(maxsize=4096)
+def _length(whole: int) -> float:
+    """Bits, and three more for each significant digit after the first: 200 is simpler than 197."""
+    return math.log2(whole + 1) + 3 * (len(str(whole).rstrip("0")) - 1)
+
+
+def shrink(claim: Claim, found: Candidate, deadline: float = math.inf) -> Iterator[Candidate]:
+    """Yield ever simpler violations, each confirmed in balls."""
+    chooser, failures, work = random.Random(0), 0, 0.0
+    longest = max(2 * found.k, 30 if is_quadratic(claim) else 1000)
+    for _ in range(_ROUNDS):
+        if failures >= 3 or work > 5e5 or time.time() > deadline:
+            return
+        steps = min(longest, 3 * found.k + 20) + 2
+        work += steps * found.draft.shape[0]
+        # Until the numbers are simple, fewer actions would use up the margin that rounding them needs.
+        drafts = _neighbours(found.draft, chooser, fewer_actions=failures > 0 or _largest_denominator(found.draft) <= 100)
+        better = _best(claim, found, drafts, steps)
+        failures = 0 if better else failures + 1
+        if better:
+            found = better
+            yield found
+
+
+def _largest_denominator(draft: Draft) -> int:
+    numbers = [draft.gamma, *draft.rho, *(action.reward for state in draft.states for action in state)]
+    return max(x.denominator for x in numbers)
+
+
+def _best(claim: Claim, found: Candidate, drafts: list[Draft], steps: int) -> Candidate | None:
+    current, by_shape = complexity(found.draft), defaultdict(list)
+    for draft in drafts:
+        if (key := complexity(draft)) <= current:
+            by_shape[draft.shape].append((key, draft))
+    wanted, tries = min(VISIBLE, found.score), 0
+    for shape in sorted(by_shape):
+        table = scores(claim, batch_of(claim, [draft for _, draft in by_shape[shape]]), steps)
+        first = (table >= wanted).argmax(axis=0).tolist()
+        ranked = sorted((by_shape[shape][i][0], first[i], i) for i in np.flatnonzero(table.max(axis=0) >= wanted))
+        for key, k, i in ranked:
+            if (key, k) >= (current, found.k) or tries >= 6:
+                break
+            tries += 1
+            if by_shape[shape][i][1].examined(claim, [k]).violation:
+                return Candidate(float(table[k, i]), by_shape[shape][i][1], k)
+    return None
+
+
+def _neighbours(draft: Draft, chooser: random.Random, *, fewer_actions: bool) -> list[Draft]:
+    """Single simplifications; several at once; and smaller models whose other numbers are tuned again."""
+    smaller = [*_without_a_state(draft), *_without_a_column(draft), *(_with_fewer_copies(draft) if fewer_actions else ())]
+    edits = list(_edits(draft))
+    drafts = [draft, *(_rounded(draft, tolerance) for tolerance in (0.5, 0.2, 0.05, 0.01))]
+    share = _CANDIDATES // draft.shape[0]
+    drafts += chooser.sample(smaller, min(len(smaller), share))
+    drafts += [_edited(draft, [edit]) for edit in chooser.sample(edits, min(len(edits), share))]
+    drafts += [_edited(draft, chooser.choices(edits, k=chooser.choice([2, 3, 5]))) for _ in range(share * bool(edits))]
+    tunings = list(_tunings(draft))
+    for _ in range(share):
+        base = chooser.choice(smaller) if smaller and chooser.random() < 0.7 else _edited(draft, chooser.choices(edits or tunings))
+        drafts.append(_edited(base, chooser.choices(tunings, k=chooser.choice([1, 2]))))
+    return drafts
+
+
+def _without_a_state(draft: Draft) -> Iterator[Draft]:
+    """Whatever led to the state leads to another."""
+    size = len(draft.states)
+    for gone in range(size):
+        successors = {t for action in draft.states[gone] for t, chance in enumerate(action.moves) if chance}
+        for heir in sorted(set(range(size) if size <= 5 else {0, size - 1, *successors}) - {gone}):
+
+            def merged(chances: Chances, gone: int = gone, heir: int = heir) -> Chances:
+                return tuple(p + chances[gone] if t == heir else p for t, p in enumerate(chances) if t != gone)
+
+            kept = draft.states[:gone] + draft.states[gone + 1 :]
+            states = tuple(tuple(action._replace(moves=merged(action.moves)) for action in state) for state in kept)
+            yield draft._replace(states=states, rho=merged(draft.rho))
+
+
+def _without_a_column(draft: Draft) -> Iterator[Draft]:
+    width, chooser = draft.shape[1], random.Random(1)
+    for _ in range(12 * (width > 2)):
+        states = []
+        for state in draft.states:
+            kept = list(state)
+            gone, heir = kept.pop(chooser.randrange(width)), chooser.randrange(width - 1)
+            kept[heir] = kept[heir]._replace(copies=kept[heir].copies + gone.copies)
+            states.append(tuple(kept))
+        yield draft._replace(states=tuple(states))
+
+
+def _with_fewer_copies(draft: Draft) -> Iterator[Draft]:
+    actions, width = draft.actions, draft.shape[1]
+    lower = [int(n) for n in _ROUND_NUMBERS if n < actions]
+    # Round numbers only, where there are many: the least that works would be neither readable nor robust.
+    for total in sorted({width, *lower[-6:], *lower[:6], *([actions - 1] if actions <= 10 else [])}):
+        if width <= total < actions:
+            states = []
+            for state in draft.states:
+                heavy = max(range(width), key=lambda a: state[a].copies)  # noqa: B023
+                states.append(tuple(x._replace(copies=1 + (total - width) * (a == heavy)) for a, x in enumerate(state)))
+            yield draft._replace(states=tuple(states))
+
+
+Edit = tuple[tuple[Any, ...], Any]
+"""Where, and the new value."""
+
+
+def _simpler(value: Fraction) -> set[Fraction]:
+    rounded = {near(float(value), tolerance) for tolerance in (1, 0.5, 0.2, 0.05, 0.01, 1e-3, 1e-5)}
+    return (rounded | {Fraction(0), Fraction(1), Fraction(1, 2)} | set(_nearby(value, 2))) - {value}
+
+
+def _nearby(value: Fraction, reach: int) -> list[Fraction]:
+    """Round numbers, their reciprocals and 1 ± those, on both sides of the value."""
+    place = bisect.bisect_left(_LADDER, value)
+    return [x for x in _LADDER[max(0, place - reach) : place + reach + 1] if x != value]
+
+
+def _edits(draft: Draft) -> Iterator[Edit]:
+    yield from ((("gamma",), x) for x in sorted(_simpler(draft.gamma)) if 0 < x < 1)
+    for name, value in draft.parameters.items():
+        yield from ((("parameter", name), x) for x in sorted(_simpler(value)))
+    yield from ((("rho",), row) for row in _simpler_rows(draft.rho))
+    rewards = sorted({action.reward for state in draft.states for action in state} - {0})
+    options = {reward: [x for x in sorted(_simpler(reward)) if 0 <= x <= 1] if reward != 1 else [Fraction(0)] for reward in rewards}
+    yield from ((("rewards", reward), x) for reward in rewards for x in options[reward])
+    for s, state in enumerate(draft.states):
+        for a, action in enumerate(state):
+            yield from ((("reward", s, a), x) for x in options.get(action.reward, []))
+            yield from ((("moves", s, a), row) for row in _simpler_rows(action.moves))
+
+
+def _simpler_rows(row: Chances) -> list[Chances]:
+    if max(row) == 1:
+        return []
+    points = [tuple(Fraction(t == u) for u in range(len(row))) for t, chance in enumerate(row) if chance]
+    rounded = [distribution(list(map(float, row)), tolerance) for tolerance in (1, 0.3, 0.05, 0.01)]
+    return [*points, *(one for one in rounded if min(one) >= 0), (Fraction(1, len(row)),) * len(row)]
+
+
+def _tunings(draft: Draft) -> Iterator[Edit]:
+    yield from ((("gamma",), x) for x in _nearby(draft.gamma, 3) if 0 < x < 1)
+    for name, value in draft.parameters.items():
+        yield from ((("parameter", name), x) for x in _nearby(value, 4))
+
+
+def _edited(draft: Draft, edits: list[Edit]) -> Draft:
+    for (kind, *place), value in edits:
+        if kind in ("gamma", "rho"):
+            draft = draft._replace(**{kind: value})
+        elif kind == "parameter":
+            draft = draft._replace(parameters=draft.parameters | {place[0]: value})
+        else:
+            states = [list(state) for state in draft.states]
+            if kind == "rewards":
+                states = [[x._replace(reward=value) if x.reward == place[0] else x for x in state] for state in states]
+            else:
+                states[place[0]][place[1]] = states[place[0]][place[1]]._replace(**{kind: value})
+            draft = draft._replace(states=tuple(map(tuple, states)))
+    return draft
+
+
+def _rounded(draft: Draft, tolerance: float) -> Draft:
+    def row(chances: Chances) -> Chances:
+        rounded = distribution(list(map(float, chances)), tolerance)
+        return rounded if min(rounded) >= 0 else chances
+
+    states = tuple(tuple(Action(near(float(x.reward), tolerance), row(x.moves), x.copies) for x in state) for state in draft.states)
+    parameters = {name: near(float(value), tolerance) for name, value in draft.parameters.items()}
+    return Draft(states, row(draft.rho), near(float(draft.gamma), tolerance), parameters)
