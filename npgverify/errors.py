@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import warnings
 from collections.abc import Iterable
+from typing import Any
 
 
 class InputError(ValueError):
@@ -18,7 +19,7 @@ class LimitError(InputError):
 class Undecided(ArithmeticError):
     """An engine cannot go on: it reached its precision cap, or met a tie that it cannot settle."""
 
-    def __init__(self, message: str, trajectory: object = None) -> None:
+    def __init__(self, message: str, trajectory: Any = None) -> None:
         super().__init__(message)
         self.trajectory = trajectory
         """The iterates computed before the stop, when `run` was keeping them."""

@@ -33,7 +33,9 @@ def parallel_map(
     return _in_processes(function, tasks, count) if count > 1 else (function(*task) for task in tasks)
 
 
-def _in_processes(function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]], count: int) -> Generator[Any, None, None]:
+def _in_processes(
+    function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]], count: int
+) -> Generator[Any, None, None]:
     from joblib import Parallel, delayed
 
     pool = Parallel(count, return_as="generator", batch_size=1, initializer=_leave_interrupts_to_parent)
@@ -50,7 +52,9 @@ def _leave_interrupts_to_parent() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def _on_cluster(function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]], address: str) -> Generator[Any, None, None]:
+def _on_cluster(
+    function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]], address: str
+) -> Generator[Any, None, None]:
     try:
         from distributed import Client
     except ImportError:

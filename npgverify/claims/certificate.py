@@ -42,7 +42,11 @@ class Certificate(Displayed, Plotted):
 
     @property
     def parameters(self) -> dict[str, Any]:
-        return {key: value for key, value in self.witness.instance.parameters.items() if key in self.claim.names}
+        return {
+            key: value
+            for key, value in self.witness.instance.parameters.items()
+            if key in self.claim.names or key in self.claim.written_names - {"eta"}
+        }
 
     @property
     def k(self) -> int:
@@ -56,7 +60,7 @@ class Certificate(Displayed, Plotted):
             "name": claim.name if claim.name not in (claim.text, self.id) else None,
             "claim": to_text(claim.inlined(claim.statement)),
             "given": [to_text(claim.inlined(condition)) for condition in claim.given],
-            "algorithm": claim.rule.to_json() if claim.needs_run or "L_k" in self._written_names() else {"step": "eta"},
+            "algorithm": claim.rule.to_json() if claim.needs_run or "L_k" in claim.written_names else {"step": "eta"},
             "parameters": {key: fraction_text(value) for key, value in self.parameters.items()},
             "mdp": self.mdp and model_to_json(self.mdp),
             "policy": policy and [list(map(json_number, row)) for row in policy],
@@ -67,10 +71,6 @@ class Certificate(Displayed, Plotted):
             "right": self.right and list(self.right),
         }
         return {key: value for key, value in data.items() if value is not None}
-
-    def _written_names(self) -> set[Any]:
-        nodes = map(self.claim.inlined, (self.claim.statement, *self.claim.given))
-        return {part.value for node in nodes for part in node.walk()}
 
     def save(self, path: PathLike) -> None:
         """Write the JSON form, whole or not at all."""
@@ -111,4 +111,6 @@ def _telling_enclosures(finding: Finding, bits: int) -> tuple[Any, Any]:
 
 
 def _is_narrow(finding: Finding) -> bool:
-    return all(type(side) is not arb or side.rel_accuracy_bits() >= _WANTED_BITS for side in (finding.left, finding.right))
+    return all(
+        type(side) is not arb or side.rel_accuracy_bits() >= _WANTED_BITS for side in (finding.left, finding.right)
+    )

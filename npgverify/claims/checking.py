@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -13,18 +12,15 @@ from npgverify.claims.examination import Outcome, examine
 from npgverify.claims.instance import Instance
 from npgverify.claims.verdict import HOLDS, NOT_APPLICABLE, REFUTED, UNDECIDED, Verdict
 from npgverify.errors import InputError, notify
-from npgverify.mdp.model import MDP, require_mdp
+from npgverify.mdp.model import MDP
 from npgverify.mdp.optimum import read_policy
 
 
-def check(
-    claim: Claim, mdp: MDP | None, steps: int, parameters: Mapping[str, Any] | None = None, policy: Any = None
-) -> Verdict:
+def check(claim: Claim, mdp: MDP | None, steps: int, policy: Any = None) -> Verdict:
     steps = limits.whole_number(steps, "steps", 0, limits.STEPS)
-    claim = claim.fixing(parameters)
     if claim.needs_mdp and mdp is None:
         raise InputError("This claim speaks of a model. Give one with --mdp or mdp=.")
-    model = require_mdp(mdp).with_unit_rewards() if claim.needs_mdp else None
+    model = mdp.with_unit_rewards() if mdp and claim.needs_mdp else None
     first = read_policy(model, policy) if model and policy is not None else None
     outcome = examine(claim, Instance(model, _values(claim), first), range(steps + 1))
     return verdict_of(claim, outcome, steps)

@@ -7,12 +7,11 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from npgverify.display import Displayed
 from npgverify.engines.algorithms import Algorithm, choose
 from npgverify.engines.setting import named, split_values
 from npgverify.errors import InputError, quote, suggestion
 from npgverify.language.formula import Formula, read_formula
-from npgverify.language.latex import to_latex
+from npgverify.language.latex import name_latex, to_latex
 from npgverify.language.printer import to_text
 from npgverify.language.tree import Node, conjuncts, free_names, substitute
 from npgverify.language.vocabulary import (
@@ -28,7 +27,7 @@ from npgverify.language.vocabulary import (
 ALONG_THE_RUN = frozenset(name for name, varying in PRIMITIVES.items() if "k" in varying) - {"k"}
 
 
-class Claim(Displayed):
+class Claim:
     """A relation that is asserted at every k, state and action that meets the hypotheses. Treat it as immutable.
 
     Formulas are text or sympy expressions. `params` declares free parameters; `eta` is always one, and positive.
@@ -74,6 +73,9 @@ class Claim(Displayed):
         for node in (self.statement, *self.given, *self.let.values(), *self.algorithm.formulas):
             require_known(node, [*self.params, *self.let])
         self._definitions = resolve(self.let)
+        self.written_names = set().union(
+            *map(free_names, (self.statement, *self.given, *self.let.values(), *self.algorithm.formulas))
+        )
         self.rule = self.algorithm.substituted(self._definitions)
         """The algorithm, free of definitions."""
         self.rule.require_runnable()
@@ -147,6 +149,11 @@ class Claim(Displayed):
             return self
         name = self._changed_name() if formulas else self.name
         return self.replace(parameters=self.parameters | numbers | formulas, name=name)
+
+    def _repr_latex_(self) -> str:
+        lines = [self.latex, *(rf"\text{{given }} {to_latex(condition)}" for condition in self.given)]
+        lines += [rf"\text{{where }} {name_latex(key)} = {to_latex(node)}" for key, node in self.let.items()]
+        return r"$$\begin{aligned} & " + r" \\ & ".join(lines) + r" \end{aligned}$$"
 
     def __repr__(self) -> str:
         given = f", given={list(map(to_text, self.given))}" if self.given else ""

@@ -38,7 +38,9 @@ class Witness:
     @property
     def place(self) -> str:
         mdp = self.instance.mdp
-        return f"k = {self.k}" + ("" if self.state is None or mdp is None else f", {mdp.place(self.state, self.action)}")
+        return f"k = {self.k}" + (
+            "" if self.state is None or mdp is None else f", {mdp.place(self.state, self.action)}"
+        )
 
     def to_json(self) -> dict[str, Any]:
         numbers = {key: getattr(self, key) for key in ("left", "right", "ratio")}

@@ -50,7 +50,9 @@ class Judge:
         if claim.needs_mdp and instance.mdp:
             model = reduce(instance.mdp, instance.policy, merge=claim.rule.kind != "projected-gradient")
             if claim.needs_run:
-                self.run = (runs or {}).get((claim.rule, bits)) or EnclosingRun(model, claim.rule, instance.parameters, bits)
+                self.run = (runs or {}).get((claim.rule, bits)) or EnclosingRun(
+                    model, claim.rule, instance.parameters, bits
+                )
                 if runs is not None:
                     runs[claim.rule, bits], self.run.kept_frames = self.run, 10_000
             self._source = RunSource(self.run.model if self.run else model, self.run)

@@ -22,7 +22,7 @@ from npgverify.engines.algorithms import Algorithm
 from npgverify.engines.setting import named
 from npgverify.engines.source import RunSource
 from npgverify.errors import InputError, quote
-from npgverify.files import fields_of
+from npgverify.files import PathLike, fields_of, parse_json, read_text
 from npgverify.language.balls import Unsettled, precision
 from npgverify.language.decimals import log10, to_ball, to_mpf
 from npgverify.language.printer import to_text
@@ -36,10 +36,26 @@ _LITERAL_WORK = 3_000_000
 _LITERAL_DIGITS = 3000
 
 
+def certificates_in(path: PathLike) -> list[Any]:
+    """A file's one certificate, or those in the saved output of `--json`."""
+    data = parse_json(read_text(path), path)
+    if not (isinstance(data, dict) and isinstance(data.get("results"), list)):
+        return [data]
+    found = [
+        result["certificate"] for result in data["results"] if isinstance(result, dict) and result.get("certificate")
+    ]
+    if not found:
+        raise InputError(f"{quote(path, 200)} holds no certificate.")
+    return found
+
+
 def replay(data: Any, catalogue: Mapping[str, Claim]) -> Verdict:
     """The verdict is 'refuted' only if the certificate is confirmed. Otherwise the notes say why not."""
     fields = fields_of(data, "The certificate", ("claim", "k"), _OPTIONAL)
-    values = {key: rational(value, f"The value of {key}") for key, value in named(fields.get("parameters"), "parameter").items()}
+    values = {
+        key: rational(value, f"The value of {key}")
+        for key, value in named(fields.get("parameters"), "parameter").items()
+    }
     k = limits.whole_number(fields["k"], "k", 0, limits.STEPS)
     claim, identifier = _read_claim(fields, values, catalogue)
     if claim.needs_mdp and "mdp" not in fields:
@@ -65,7 +81,9 @@ def replay(data: Any, catalogue: Mapping[str, Claim]) -> Verdict:
     return replace(verdict, certificate=certificate, notes=tuple(filter(None, notes)))
 
 
-def _read_claim(fields: dict[str, Any], values: dict[str, Fraction], catalogue: Mapping[str, Claim]) -> tuple[Claim, Any]:
+def _read_claim(
+    fields: dict[str, Any], values: dict[str, Fraction], catalogue: Mapping[str, Claim]
+) -> tuple[Claim, Any]:
     statement, given, identifier = fields["claim"], fields.get("given"), fields.get("id")
     for text in (statement, *listed(given), *listed(identifier), *listed(fields.get("name"))):
         if not isinstance(text, str):
@@ -77,7 +95,9 @@ def _read_claim(fields: dict[str, Any], values: dict[str, Fraction], catalogue: 
         known, identifier = catalogue[statement], identifier or statement
         statement, algorithm = known.inlined(known.statement), algorithm or known.rule
         given = [*map(known.inlined, known.given), *listed(given)]
-    identifier = identifier or (fields["name"] if isinstance(fields.get("name"), str) and fields["name"] in catalogue else None)
+    identifier = identifier or (
+        fields["name"] if isinstance(fields.get("name"), str) and fields["name"] in catalogue else None
+    )
     claim = Claim(statement, given, params=list(values), algorithm=algorithm, name=identifier or fields.get("name"))
     for missing in set(claim.free) - values.keys():
         raise InputError(f"The certificate gives no value for {missing}.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from npgverify.claims.claim import Claim
 from npgverify.claims.examination import FIRST_BITS, precision_cap
@@ -22,8 +22,12 @@ class Sides(NamedTuple):
     steps: list[int]
     left: list[float]
     right: list[float]
-    violated: list[bool]
+    first_violation: tuple[int, float] | None
+    """Its k and left side."""
     negative: bool
+
+
+_NOTHING = Sides([], [], [], None, False)
 
 
 def thresholds(claim: Claim, instance: Instance) -> dict[str, int]:
@@ -33,7 +37,9 @@ def thresholds(claim: Claim, instance: Instance) -> dict[str, int]:
         if name.startswith("kappa") and not axes(claim.plain(node)) and free_names(claim.plain(node)) <= claim.names:
             try:
                 with precision(FIRST_BITS):
-                    found[name] = BALLS.integer(Judge(claim, instance, FIRST_BITS).value(Node("ceil", (claim.plain(node),))))
+                    found[name] = BALLS.integer(
+                        Judge(claim, instance, FIRST_BITS).value(Node("ceil", (claim.plain(node),)))
+                    )
             except (Undefined, Unsettled):
                 continue
     return found
@@ -57,29 +63,47 @@ def sides(claim: Claim, witness: Witness, last: int) -> Sides:
                 return _sides_at(Judge(claim, witness.instance, bits), witness, steps, final=bits >= cap)
             except Unsettled:
                 if bits >= cap:
-                    return Sides([], [], [], [], False)
+                    return _NOTHING
                 bits *= 2
 
 
 def _sides_at(judge: Judge, witness: Witness, steps: list[int], *, final: bool) -> Sides:
-    node, left, right, violated, negative = judge.claim.conclusions[witness.part], [], [], [], False
-    relation = shown_relation(node)
+    relation = shown_relation(judge.claim.conclusions[witness.part])
     if relation is None:
-        return Sides([], [], [], [], False)
-    for k in steps:
+        return _NOTHING
+    rows, first = [], None
+
+    def read(k: int) -> list[Any]:
         judge.point.update({K: k, STATE: witness.state, ACTION: witness.action})
         if not final and not judge.is_sharp(k):
             raise Unsettled
-        for side, series in zip(relation.args, (left, right), strict=True):
-            try:
-                value = judge.value(side)
-                known = value > 0 or value < 0
-                negative |= bool(value < 0)
-                series.append(log10(value) if known else math.nan)
-            except (Undefined, Unsettled):
-                series.append(math.nan)
-        try:
-            violated.append(not all(finding.true for finding in judge.at(k, [(witness.state, witness.action)])))
-        except Unsettled:
-            violated.append(False)
-    return Sides(steps, left, right, violated, negative)
+        return [_value(judge, side) for side in relation.args]
+
+    for before, k in zip([-1, *steps], steps, strict=False):
+        if first is None and _violated(judge, witness, k):
+            # The steps that are drawn are sparse, so the ones since the last are looked at too.
+            exact = next(j for j in range(before + 1, k + 1) if _violated(judge, witness, j))
+            first = exact, _height(read(exact)[0])
+        rows.append(read(k))
+    left, right = ([_height(row[side]) for row in rows] for side in (0, 1))
+    return Sides(steps, left, right, first, any(value is not None and value < 0 for row in rows for value in row))
+
+
+def _value(judge: Judge, node: Node) -> Any:
+    try:
+        return judge.value(node)
+    except (Undefined, Unsettled):
+        return None
+
+
+def _height(value: Any) -> float:
+    return log10(value) if value is not None and (value > 0 or value < 0) else math.nan
+
+
+def _violated(judge: Judge, witness: Witness, k: int) -> bool:
+    try:
+        return not all(
+            found.true or found.part != witness.part for found in judge.at(k, [(witness.state, witness.action)])
+        )
+    except Unsettled:
+        return False

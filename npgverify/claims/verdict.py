@@ -45,11 +45,12 @@ class Verdict(Displayed, Plotted):
             return ""
         if self.witness.ratio is None:
             return "fails outright" if self.certificate else ""
-        ratio = decimal(self.witness.ratio, 3)
-        if ratio == "1" and self.witness.left != self.witness.right:
-            excess = decimal(abs(self.witness.ratio - 1), 1)
-            ratio = "1" if excess == "0" else f"1 {'+' if self.witness.ratio > 1 else '-'} {excess}"
-        return f"fails by ×{ratio}" if self.certificate else f"tightest ratio {ratio}"
+        exact = self.witness.ratio
+        # Enough digits to show that a ratio near 1 is not 1.
+        ratio = next((text for digits in range(3, 11) if (text := decimal(exact, digits)) != "1"), "1")
+        if self.certificate:
+            return "fails narrowly" if ratio == "1" else f"fails by ×{ratio}"
+        return f"tightest ratio {ratio}"
 
     def to_json(self) -> dict[str, Any]:
         return {

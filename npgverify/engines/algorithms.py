@@ -108,7 +108,9 @@ class Algorithm:
             times = "" if self.multiple == 1 else f"{self.multiple} times "
             return f"NPG with {times}the least adaptive step for L_k = {text}"
         name = "NPG" if self.kind == "step" else self.kind.replace("-", " ")
-        return name + (f" with step {text}" if text else "") + (f", stopped at {to_text(self.stop)}" if self.stop else "")
+        return (
+            name + (f" with step {text}" if text else "") + (f", stopped at {to_text(self.stop)}" if self.stop else "")
+        )
 
     def __repr__(self) -> str:
         return f"Algorithm({self.to_json()})"

@@ -51,8 +51,12 @@ class Evaluation:
             shared = {j: min(row[j] for row in rows) for j in rows[0] if all(j in row for row in rows)}
             leaks = [1 - sum(row.values(), fmpq(0)) for row in rows]
             self._shared.append([(j, lift(chance)) for j, chance in shared.items()])
-            self._own.append([[(j, lift(p - shared.get(j, 0))) for j, p in row.items() if p != shared.get(j)] for row in rows])
-            self._leaks.append([lift(leak) for leak in (leaks[:1] if all(leak == leaks[0] for leak in leaks) else leaks)])
+            self._own.append(
+                [[(j, lift(p - shared.get(j, 0))) for j, p in row.items() if p != shared.get(j)] for row in rows]
+            )
+            self._leaks.append(
+                [lift(leak) for leak in (leaks[:1] if all(leak == leaks[0] for leak in leaks) else leaks)]
+            )
 
     def __call__(self, pi: Table) -> tuple[list[Any], Table]:
         solved = self._dense and self._dense.solve(pi)

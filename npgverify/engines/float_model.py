@@ -41,7 +41,9 @@ class FloatModel:
         self.regrets = self.table(lambda move: move.regret / self.unit)
         self.first, self.least_share = self.table(lambda move: move.mass), self.table(lambda move: move.least_share)
         self.rho = np.array([_float(chance) for chance in model.rho])
-        self.rows = float_matrix([move.row if move else NO_ROW for move in self._moves], self.size) * _float(model.gamma)
+        self.rows = float_matrix([move.row if move else NO_ROW for move in self._moves], self.size) * _float(
+            model.gamma
+        )
         self.dense = isinstance(self.rows, np.ndarray)
         if (1 - model.gamma) * 10**12 < 1 or any(move and move.row.total > 1e140 for move in self._moves):
             raise Undecided(f"The discount or a probability is too extreme for floats. {USE_BALLS}")
@@ -74,7 +76,10 @@ class FloatModel:
         cells = np.concatenate([self._place[targets] * size + self._place[sources], np.arange(size) * (size + 1)])
         distinct, slots = np.unique(cells, return_inverse=True)
         self._slots, self._diagonal = slots[:-size], slots[-size:]
-        pattern = (distinct % size).astype(np.int32), np.searchsorted(distinct, np.arange(size + 1) * size).astype(np.int32)
+        pattern = (
+            (distinct % size).astype(np.int32),
+            np.searchsorted(distinct, np.arange(size + 1) * size).astype(np.int32),
+        )
         self._matrix = csc_array((np.ones(len(distinct)), *pattern), shape=(size, size))
 
     def solver(self, pi: np.ndarray) -> Any:
@@ -121,7 +126,9 @@ class FloatModel:
                 break
             scale = better
         reached = np.where(scale > -np.inf, scale, 0)
-        links = csc_array((np.exp(log_links + scale[targets] - reached[sources]), (sources, targets)), shape=(size, size))
+        links = csc_array(
+            (np.exp(log_links + scale[targets] - reached[sources]), (sources, targets)), shape=(size, size)
+        )
         scaled = sparse_factors((eye_array(size) - links).tocsc()).solve(np.exp(log_costs - reached))
         if not (np.isfinite(scaled) & ((scaled > 0) | (scale == -np.inf))).all():
             raise Undecided(f"The gaps of different states are too far apart for floats. {USE_BALLS}")

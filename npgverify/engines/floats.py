@@ -28,7 +28,9 @@ _FEW_DIGITS, _NO_DIGITS = 1e9, 1e14
 """Sizes of a logit at which its exponential has about six correct digits, and about one."""
 
 
-def float_iterates(model: Reduced, algorithm: Algorithm, parameters: Mapping[str, Fraction], steps: int) -> Iterator[Iterate]:
+def float_iterates(
+    model: Reduced, algorithm: Algorithm, parameters: Mapping[str, Fraction], steps: int
+) -> Iterator[Iterate]:
     run = None
     for _ in range(steps + 1):
         try:
@@ -129,13 +131,17 @@ class FloatRun:
                 leads[: len(losses), i] = [max(math.exp(log_of(lead)), 1e-300) if lead else 0 for lead in exact]
         if self._moved or leads[leads > 0].min(initial=1) < _NEAR_TIE:
             where = self.model.mdp.place(self.model.state_class.index(int(close.sum(axis=0).argmax())))
-            raise Undecided(f"At k = {self.k}, floats cannot resolve a near tie between actions at {where}. {USE_BALLS}")
+            raise Undecided(
+                f"At k = {self.k}, floats cannot resolve a near tie between actions at {where}. {USE_BALLS}"
+            )
         return leads
 
     def _go_greedy(self) -> None:
         logs = self.floats.log_losses(self._log_gaps)
         least = logs.min(axis=0)
-        best = (logs == least) | (logs - least <= _ROUNDING * (1 + np.abs(np.maximum(least, -1e308))) * (least > -np.inf))
+        best = (logs == least) | (
+            logs - least <= _ROUNDING * (1 + np.abs(np.maximum(least, -1e308))) * (least > -np.inf)
+        )
         kept = np.where(best, self._logits, -np.inf)
         self._set_logits(np.where(kept.max(axis=0) > -np.inf, kept, np.where(best, self._first_logits, -np.inf)))
 
@@ -154,18 +160,27 @@ class FloatRun:
         log_gap = math.log(gap) if gap > 1e-290 else float(log_sum(logs + np.log(self.floats.rho)))
         if not log_gap > -_FEW_DIGITS:
             self._require_digits(log_gap if log_gap != -np.inf else logs.max())
-        details = _Shifted(logs, self._log_unit), None if self.algorithm.kind == "value-iteration" else _LogPolicy(self._logits)
+        details = (
+            _Shifted(logs, self._log_unit),
+            None if self.algorithm.kind == "value-iteration" else _LogPolicy(self._logits),
+        )
         unit = self._log_unit
         return Iterate(self.k, log_gap + unit, float(logs.max()) + unit, self._step, self.model, _exp, details)  # type: ignore[arg-type]
 
     def _require_digits(self, log_gap: float) -> None:
-        if log_gap > -_FEW_DIGITS or (log_gap == -np.inf and self._step is None) or self.algorithm.kind == "projected-gradient":
+        if (
+            log_gap > -_FEW_DIGITS
+            or (log_gap == -np.inf and self._step is None)
+            or self.algorithm.kind == "projected-gradient"
+        ):
             return
         if not log_gap > -_NO_DIGITS:
             raise Undecided(f"At k = {self.k} the gap is so small that floats know none of its digits. {USE_BALLS}")
         if not self._warned:
             self._warned = True
-            notify(f"From k = {self.k} on, the gap is so small that floats know fewer than six of its digits. {USE_BALLS}")
+            notify(
+                f"From k = {self.k} on, the gap is so small that floats know fewer than six of its digits. {USE_BALLS}"
+            )
 
     # What a step formula may read.
 

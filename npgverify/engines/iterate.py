@@ -67,7 +67,9 @@ class Iterate:
             i, copies = model.state_class[s], model.mdp.copies[s][a]
             if i == DROPPED or not copies:
                 return to_mpf(to_flint(model.first[s][a]))
-            return mpmath.fmul(self._convert(table[i][model.move_of[s, a]]), to_mpf(model.share(s, a) * copies), exact=True)
+            return mpmath.fmul(
+                self._convert(table[i][model.move_of[s, a]]), to_mpf(model.share(s, a) * copies), exact=True
+            )
 
         return [[mass(s, a) for a in range(len(row))] for s, row in enumerate(model.first)]
 

@@ -49,7 +49,14 @@ def precise_iterates(
 
 
 def _attempt(
-    model: Reduced, algorithm: Algorithm, parameters: Mapping[str, Fraction], steps: int, bits: int, needed: int, *, mp: bool
+    model: Reduced,
+    algorithm: Algorithm,
+    parameters: Mapping[str, Fraction],
+    steps: int,
+    bits: int,
+    needed: int,
+    *,
+    mp: bool,
 ) -> Iterator[Iterate]:
     with precision(bits):
         run = BallRun(model, algorithm, parameters, bits)

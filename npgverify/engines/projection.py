@@ -44,5 +44,7 @@ def descend(sphere: Sphere, falls: Sequence[Number], copies: Sequence[fmpq]) -> 
     if radius.is_zero() or absent.count(False) == 1:
         return Sphere(centre, arb(0)), [chance * many for chance, many in zip(centre, copies, strict=True)]
     blur = arb(0, radius)
-    masses = [ZERO if gone else (chance + blur) * many for gone, chance, many in zip(absent, centre, copies, strict=True)]
+    masses = [
+        ZERO if gone else (chance + blur) * many for gone, chance, many in zip(absent, centre, copies, strict=True)
+    ]
     return Sphere(centre, radius), masses

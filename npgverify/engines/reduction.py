@@ -129,7 +129,10 @@ class Reduced:
             for key, columns in self._grouped(s).items():
                 mass = sum(self.first[s][a] for a in columns)
                 least = to_flint(min(self.first[s][a] / self.mdp.copies[s][a] for a in columns) / Fraction(mass))
-                index, move = found.get(key) or (len(found), Move(self.regrets[s][columns[0]], key[1], to_flint(mass), least))
+                index, move = found.get(key) or (
+                    len(found),
+                    Move(self.regrets[s][columns[0]], key[1], to_flint(mass), least),
+                )
                 found[key] = index, move._replace(least_share=min(least, move.least_share))
                 self.move_of.update({(s, a): index for a in columns})
         return [move for _, move in found.values()]

@@ -18,7 +18,8 @@ from npgverify.language.formula import Formula
 from npgverify.language.vocabulary import require_known, resolve
 from npgverify.mdp.approximate import approximate_optimum
 from npgverify.mdp.linear import Effort
-from npgverify.mdp.model import MDP, require_mdp
+from npgverify.mdp.loading import load
+from npgverify.mdp.model import MDP
 from npgverify.mdp.optimum import optimum, read_policy, uniform_policy
 from npgverify.progress import tracked
 from npgverify.rationals import to_flint
@@ -29,9 +30,10 @@ _EXACT_EFFORT_FOR_FLOATS = 10
 
 
 def stream(
-    mdp: MDP,
+    mdp: Any,
     steps: int,
     *,
+    gamma: Any = None,
     engine: str = "float",
     digits: int = 30,
     step: Formula = None,
@@ -42,12 +44,14 @@ def stream(
 ) -> Iterator[Iterate]:
     """Yield the iterates k = 0 … `steps`, keeping none.
 
-    Give one of `step` (η_k), `adaptive` (L_k) and `algorithm`; the default is the constant step `eta`, which is 1
+    `mdp` is anything that `load` takes. Give one of `step` (η_k), `adaptive` (L_k) and `algorithm`; the default is the constant step `eta`, which is 1
     unless `parameters` says otherwise. `policy[s][a]` is the first policy. An engine that cannot go on raises
     `Undecided`.
     """
-    require_mdp(mdp)
-    steps, digits = limits.whole_number(steps, "steps", 0, limits.STEPS), limits.whole_number(digits, "digits", 1, limits.DIGITS)
+    steps, digits = (
+        limits.whole_number(steps, "steps", 0, limits.STEPS),
+        limits.whole_number(digits, "digits", 1, limits.DIGITS),
+    )
     if engine not in ENGINES:
         raise InputError(f"Unknown engine {quote(engine)}. Choose from {', '.join(ENGINES)}.")
     values, formulas = split_values(parameters)
@@ -56,6 +60,7 @@ def stream(
     for node in chosen.formulas:
         require_known(node, values, "Give a parameter its value with --set or parameters=.")
     chosen.require_runnable()
+    mdp = load(mdp, gamma)
     merge = chosen.kind != "projected-gradient"  # its update depends on how often a state is visited
     model = _reduce_for_floats(mdp, policy, merge=merge) if engine == "float" else reduce(mdp, policy, merge=merge)
     if engine == "float" and model.size:
@@ -66,9 +71,10 @@ def stream(
 
 
 def run(
-    mdp: MDP,
+    mdp: Any,
     steps: int,
     *,
+    gamma: Any = None,
     engine: str = "float",
     digits: int = 30,
     step: Formula = None,
@@ -84,7 +90,9 @@ def run(
     '1.1354838653147360985e-4342'
     """
     chosen = choose(step, adaptive, method=algorithm)
-    iterates = stream(mdp, steps, engine=engine, digits=digits, algorithm=chosen, parameters=parameters, policy=policy)
+    iterates = stream(
+        mdp, steps, gamma=gamma, engine=engine, digits=digits, algorithm=chosen, parameters=parameters, policy=policy
+    )
     trajectory = Trajectory(engine, _FLOAT_DIGITS if engine == "float" else digits, str(chosen))
     try:
         for iterate in tracked(iterates, steps + 1, "Running"):
@@ -104,6 +112,8 @@ def _reduce_for_floats(mdp: MDP, policy: Any, *, merge: bool) -> Reduced:
             mdp.cache["float regrets"] = [[to_flint(Fraction(g) * unit) for g in row] for row in regrets.tolist()]
     if "optimum" in mdp.cache:
         return reduce(mdp, policy, merge=merge)
-    notify("The model is too large to solve exactly here. Its optimum was found in floats, and near ties count as ties.")
+    notify(
+        "The model is too large to solve exactly here. Its optimum was found in floats, and near ties count as ties."
+    )
     first = uniform_policy(mdp) if policy is None else read_policy(mdp, policy)
     return Reduced(mdp, mdp.cache["float regrets"], first, merge=merge)

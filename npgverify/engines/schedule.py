@@ -39,7 +39,9 @@ class Schedule:
         try:
             return self._evaluator.compile(in_primitives(node))()
         except Undefined as error:
-            raise StepError(f"The step formula {quote(to_text(node))} has no value at k = {k}: it meets {error}.") from None
+            raise StepError(
+                f"The step formula {quote(to_text(node))} has no value at k = {k}: it meets {error}."
+            ) from None
         finally:
             point[K] = before
             self.choosing.pop()

@@ -65,7 +65,9 @@ class Trajectory(Displayed, Plotted):
     def to_csv(self, path: PathLike | None = None) -> str:
         """The table as CSV text, which is also written to `path` if that is given."""
         data = self.to_json()
-        columns = {"k": range(len(self))} | {name: data[name] for name in ("gap", "sup_gap", "gap_radius") if name in data}
+        columns = {"k": range(len(self))} | {
+            name: data[name] for name in ("gap", "sup_gap", "gap_radius") if name in data
+        }
         columns |= {"log10_gap": self.log10().tolist(), "step": [step or "" for step in data["step"]] + [""]}
         lines = [tuple(columns), *zip(*columns.values(), strict=False)]
         text = "".join(",".join(map(str, line)) + "\n" for line in lines)

@@ -17,6 +17,7 @@ from npgverify.language.balls import BALLS, ONE, ZERO, Number, Undefined, Unsett
 from npgverify.rationals import to_flint, to_fraction
 
 _MOST_TERMS = 2000
+_MOST_FACTORS = 40
 _EXACT_BITS = 200_000
 
 
@@ -131,6 +132,8 @@ class Forms:
         return Form({frozenset({(Atom(("()", base.key), arb(base.value)), to_fraction(count))}): ONE})
 
     def exp(self, value: Form) -> Form:
+        if len(value.terms) > _MOST_FACTORS:
+            return Form.of(BALLS.exp(value.value), ("long exp", value.key))
         product = Form.of(ONE)
         for monomial, weight in value.terms.items():
             logged = _logged_integer(monomial)

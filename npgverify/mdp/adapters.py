@@ -49,7 +49,9 @@ def from_environment(environment: Any, gamma: Any) -> MDP:
             for a in range(len(actions)):
                 for chance, target, reward, terminated in actions[a]:
                     if not 0 <= target < len(table):
-                        raise InputError(f"At state {s}, action {a}, the environment names the next state {quote(target)}.")
+                        raise InputError(
+                            f"At state {s}, action {a}, the environment names the next state {quote(target)}."
+                        )
                     builder.add(s, a, SINK if terminated else int(target), chance, reward)
     except InputError:
         raise
@@ -65,7 +67,9 @@ def from_environment_id(identifier: str, gamma: Any) -> MDP:
         raise InputError("gym:ID needs Gymnasium. Install it with: pip install 'npgverify[gym]'") from None
     # Only registered IDs: Gymnasium would import the module that an ID such as 'os:x' names.
     if identifier not in gymnasium.registry:
-        raise InputError(f"Gymnasium has no environment {quote(identifier)}.{suggestion(identifier, gymnasium.registry)}")
+        raise InputError(
+            f"Gymnasium has no environment {quote(identifier)}.{suggestion(identifier, gymnasium.registry)}"
+        )
     try:
         with warnings.catch_warnings(action="ignore"):
             environment = gymnasium.make(identifier)

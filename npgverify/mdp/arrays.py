@@ -75,7 +75,9 @@ def _per_pair(table: Any, size: int, width: int) -> np.ndarray:
         return np.broadcast_to(table.reshape(size, -1), (size, width))
     if table.shape == (width, size):
         return table.T
-    raise InputError(f"rewards has shape {table.shape}, but needs ({size},), ({size}, {width}) or that of the transitions.")
+    raise InputError(
+        f"rewards has shape {table.shape}, but needs ({size},), ({size}, {width}) or that of the transitions."
+    )
 
 
 def as_array(value: Any, what: str) -> np.ndarray:
@@ -88,7 +90,11 @@ def as_array(value: Any, what: str) -> np.ndarray:
         return array.astype(int) if array.dtype == bool else array
     try:
         listed = value.tolist() if isinstance(value, np.ndarray) else value
-        if listed and isinstance(listed, list | tuple) and all(isinstance(x, np.ndarray) and x.dtype != object for x in listed):
+        if (
+            listed
+            and isinstance(listed, list | tuple)
+            and all(isinstance(x, np.ndarray) and x.dtype != object for x in listed)
+        ):
             return as_array(np.stack(listed), what)  # keeps float32 as it is
         array = np.array(listed, dtype=object)
     except ValueError:
@@ -99,7 +105,9 @@ def as_array(value: Any, what: str) -> np.ndarray:
 
 
 def _is_sparse_list(value: Any) -> bool:
-    listed = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.dtype == object and value.ndim == 1)
+    listed = isinstance(value, list | tuple) or (
+        isinstance(value, np.ndarray) and value.dtype == object and value.ndim == 1
+    )
     return listed and any(hasattr(matrix, "tocsr") for matrix in value)
 
 
@@ -116,7 +124,11 @@ def dense_row(row: np.ndarray) -> Iterator[tuple[int, Any]]:
 
 def _scalars(values: np.ndarray) -> list[Any]:
     """Narrow floats stay as they are, because the rule for reading a float depends on its width."""
-    return list(values) if values.dtype.kind == "f" and values.itemsize < 8 else (values + 0 if values.dtype == bool else values).tolist()
+    return (
+        list(values)
+        if values.dtype.kind == "f" and values.itemsize < 8
+        else (values + 0 if values.dtype == bool else values).tolist()
+    )
 
 
 class _Cube:
@@ -156,7 +168,9 @@ class _Cube:
 
 def _layout(shape: tuple[int, ...], what: str, named: str | None) -> str:
     if len(shape) != 3 or 0 in shape:
-        raise InputError(f"{what} has shape {shape}, but needs three axes: state, action and next state, in some order.")
+        raise InputError(
+            f"{what} has shape {shape}, but needs three axes: state, action and next state, in some order."
+        )
     fitting = [name for name, order in LAYOUTS.items() if shape[order[0]] == shape[order[2]] and named in (None, name)]
     if not fitting:
         raise InputError(f"{what} has shape {shape}, which does not fit the layout {named or ' or '.join(LAYOUTS)}.")
@@ -174,7 +188,9 @@ def read_npz(path: PathLike, gamma: Any = None, layout: str | None = None) -> MD
     for field, keys in _KEYS.items():
         present = [key for key in stored if key.lower() in keys]
         if len(present) > 1:
-            raise InputError(f"{quote(path, 200)} holds both {' and '.join(map(quote, present))}. Which is the {field}?")
+            raise InputError(
+                f"{quote(path, 200)} holds both {' and '.join(map(quote, present))}. Which is the {field}?"
+            )
         if present:
             array = stored.pop(present[0])
             array = np.char.decode(array, errors="replace") if array.dtype.kind == "S" else array
@@ -183,7 +199,9 @@ def read_npz(path: PathLike, gamma: Any = None, layout: str | None = None) -> MD
         raise InputError(f"{quote(path, 200)} needs arrays named transitions (or P) and rewards (or R).")
     if stored:
         notify(f"Arrays not used: {', '.join(map(quote, list(stored)[:10]))}.")
-    return from_arrays(**fields | {key: value for key, value in (("gamma", gamma), ("layout", layout)) if value is not None})
+    return from_arrays(
+        **fields | {key: value for key, value in (("gamma", gamma), ("layout", layout)) if value is not None}
+    )
 
 
 def _read_arrays(path: PathLike) -> dict[str, np.ndarray]:
@@ -194,9 +212,13 @@ def _read_arrays(path: PathLike) -> dict[str, np.ndarray]:
             for member in archive.infolist():
                 with archive.open(member) as file:
                     first = np.lib.format.read_magic(file) == (1, 0)
-                    shape, _, dtype = (np.lib.format.read_array_header_1_0 if first else np.lib.format.read_array_header_2_0)(file)
+                    shape, _, dtype = (
+                        np.lib.format.read_array_header_1_0 if first else np.lib.format.read_array_header_2_0
+                    )(file)
                 if dtype.hasobject:
-                    raise InputError(f"{quote(member.filename)} holds pickled objects, which are never loaded. Save plain arrays.")
+                    raise InputError(
+                        f"{quote(member.filename)} holds pickled objects, which are never loaded. Save plain arrays."
+                    )
                 total += math.prod(shape) * max(1, dtype.itemsize)
                 if total > 2 * limits.FILE_BYTES:
                     raise LimitError(f"{quote(path, 200)} unpacks to more than {2 * limits.FILE_BYTES // 10**6} MB.")

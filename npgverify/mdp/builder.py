@@ -54,7 +54,9 @@ class Builder:
         rows, counts = [[NO_ROW] * width for _ in range(size)], [[0] * width for _ in range(size)]
         for (s, a), entries in self._entries.items():
             if not entries:
-                self.intake.note("Actions taken to be unavailable because their transition row is all zero", self.place(s, a))
+                self.intake.note(
+                    "Actions taken to be unavailable because their transition row is all zero", self.place(s, a)
+                )
                 continue
             row = rows[s][a] = Row.of(entries)
             counts[s][a] = 1 if copies is None else copies[s][a]

@@ -17,7 +17,19 @@ from npgverify.mdp.model import MDP, require_size
 _COLUMNS = {
     "state": ("state", "idstatefrom", "statefrom", "fromstate", "from", "source", "currentstate", "s"),
     "action": ("action", "idaction", "a"),
-    "next_state": ("nextstate", "idstateto", "stateto", "tostate", "to", "target", "next", "s'", "state'", "snext", "sprime"),
+    "next_state": (
+        "nextstate",
+        "idstateto",
+        "stateto",
+        "tostate",
+        "to",
+        "target",
+        "next",
+        "s'",
+        "state'",
+        "snext",
+        "sprime",
+    ),
     "probability": ("probability", "prob", "p"),
     "reward": ("reward", "r"),
     "terminated": ("terminated", "done", "terminal"),
@@ -75,7 +87,9 @@ def _records(text: str) -> list[Record]:
     require_size(1, 1, text.count("\n"))
     reader = csv.reader(io.StringIO(text.split("\n", above)[-1]), delimiter=delimiter, skipinitialspace=True)
     try:
-        rows = [(above + reader.line_num, [unicodedata.normalize("NFC", cell).strip() for cell in row]) for row in reader]
+        rows = [
+            (above + reader.line_num, [unicodedata.normalize("NFC", cell).strip() for cell in row]) for row in reader
+        ]
     except csv.Error as error:
         raise InputError(f"Line {above + reader.line_num} cannot be read: {error}.") from None
     (_, names), *rows = rows
@@ -91,7 +105,9 @@ def _records(text: str) -> list[Record]:
         if not any(cells) or cells == names or (cells[0].startswith("#") and sum(map(bool, cells)) < len(_REQUIRED)):
             continue
         if any(cells[width:]):
-            raise InputError(f"Line {line} has more cells than the header. Is a decimal comma being taken for a separator?")
+            raise InputError(
+                f"Line {line} has more cells than the header. Is a decimal comma being taken for a separator?"
+            )
         record = {role: cell for role, cell in zip(roles, cells, strict=False) if role}
         for role in _REQUIRED:
             if not record.get(role):

@@ -44,7 +44,8 @@ def expectations(rows: Sequence[Row], values: Sequence[fmpq]) -> list[fmpq]:
         common = common.lcm(value.q)
     tops = [int(value.p * (common // value.q)) for value in values]
     return [
-        fmpq(sum(map(operator.mul, row.weights, map(tops.__getitem__, row.targets))), common * row.total) for row in rows
+        fmpq(sum(map(operator.mul, row.weights, map(tops.__getitem__, row.targets))), common * row.total)
+        for row in rows
     ]
 
 

@@ -75,7 +75,10 @@ class MDP(Displayed, Plotted):
 
     def _read_state(self, s: int, rewards: Any, rows: Any, copies: Any, intake: Intake) -> tuple[Any, Any, Any]:
         width = len(self.actions)
-        rewards, rows = items(rewards, f"rewards[{s}]", width, "action"), items(rows, f"transitions[{s}]", width, "action")
+        rewards, rows = (
+            items(rewards, f"rewards[{s}]", width, "action"),
+            items(rows, f"transitions[{s}]", width, "action"),
+        )
         counts = [1] * width if copies is None else items(copies, f"copies[{s}]", width, "action")
         for a in range(width):
             where = self.place(s, a)
@@ -166,9 +169,3 @@ def _labels(labels: Sequence[Any] | None, count: int, what: str) -> tuple[str, .
     if any("\ud800" <= letter <= "\udfff" for text in texts if not text.isascii() for letter in text):
         raise InputError(f"A {what} label is not valid Unicode.")
     return texts
-
-
-def require_mdp(value: object) -> MDP:
-    if not isinstance(value, MDP):
-        raise InputError(f"An MDP is needed, not {quote(value)}. Make one with MDP(…) or load(…).")
-    return value

@@ -49,7 +49,9 @@ class Optimum(Displayed):
 
     @property
     def q_values(self) -> list[list[Fraction | None]]:
-        return [[None if a is None else v + a for a in row] for v, row in zip(self.values, self.advantages, strict=True)]
+        return [
+            [None if a is None else v + a for a in row] for v, row in zip(self.values, self.advantages, strict=True)
+        ]
 
     @cached_property
     def optimal_actions(self) -> list[list[int]]:

@@ -51,11 +51,16 @@ def _try_case(entries: Sequence[Entry], case: Case) -> list[Trial]:
 def _summary(entry: Entry, cases: Sequence[Case], trials: Sequence[Trial]) -> Verdict:
     def interest(pair: tuple[Case, Trial]) -> tuple[object, ...]:
         """A violation, the simplest first; else something undecided; else the tightest point."""
-        case, (_, outcome, last) = pair
+        case, (claim, outcome, last) = pair
         if outcome.violation:
             return 3, entry.claim.name in case.aimed_at, -case.mdp.n_states, -last
-        ratio = outcome.tightest.ratio if outcome.tightest else None
-        return (2,) if outcome.undecided else (int(outcome.steps > 0), ratio or 0, -last)
+        # A case that sets a parameter to a formula changes the claim's text, so it is not the one to show.
+        ratio = outcome.tightest.ratio if outcome.tightest and claim.name == entry.claim.name else None
+        return (
+            (2,)
+            if outcome.undecided
+            else (int(outcome.steps > 0), min(1.0, float(ratio or 0)), claim.name == entry.claim.name, -last)
+        )
 
     case, (claim, outcome, last) = max(zip(cases, trials, strict=True), key=interest)
     outcomes = [trial[1] for trial in trials]

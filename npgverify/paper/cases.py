@@ -35,8 +35,17 @@ def counterexamples() -> list[Case]:
     return [
         Case("one state, small step", bandit(), slow, 100, aimed_at=("lemma-a.2",)),
         Case("one state, tiny step", bandit(), {"eta": "1/1000"}, 1000),
-        Case("fork of ten", fork(actions=10), slow | {"lambda": "5/2"}, 2000, aimed_at=("theorem-3.1", "lemma-3.4"), bits=256),
-        Case("fork of ten, early stop", fork(actions=10), slow | {"lambda": "11/10"}, 400, aimed_at=("proposition-3.2",)),
+        Case(
+            "fork of ten",
+            fork(actions=10),
+            slow | {"lambda": "5/2"},
+            2000,
+            aimed_at=("theorem-3.1", "lemma-3.4"),
+            bits=256,
+        ),
+        Case(
+            "fork of ten, early stop", fork(actions=10), slow | {"lambda": "11/10"}, 400, aimed_at=("proposition-3.2",)
+        ),
         Case("long fork", fork("49/50", "48/49"), {"eta": "1/2500", "lambda": 2}, 62_500, bits=640),
         Case("trap", trap(), {"L": 5}, adaptive_steps=0, aimed_at=("lemma-3.5",)),
         Case("trap, larger step", trap(), {"L": 3}, multiple=Fraction(26, 25)),
@@ -45,7 +54,9 @@ def counterexamples() -> list[Case]:
         Case("one state, small L̃", coin, {"Ltilde": "1/200", "M": 2}, adaptive_steps=1, aimed_at=("theorem-3.3",)),
         Case("two states, least L̃", two_states, {"Ltilde": "1/200", "M": "201/100"}, adaptive_steps=3),
         Case("two states, small L̃", two_states, {"Ltilde": "1/100", "M": "201/100"}, adaptive_steps=3),
-        Case("10^8 actions", bandit(gamma="3/4", actions=10**8), {"lambda": "9/10"}, 16, aimed_at=("theorem-c.1-upper",)),
+        Case(
+            "10^8 actions", bandit(gamma="3/4", actions=10**8), {"lambda": "9/10"}, 16, aimed_at=("theorem-c.1-upper",)
+        ),
         Case("small b", coin, {"b": "1/16"}, 1, aimed_at=("lemma-e.2",)),
         Case("small a", coin, {"a": "1/100"}, 2),
         Case("one state, one step", coin, {}, 0, aimed_at=("equation-2.4",)),
@@ -73,7 +84,10 @@ def structured() -> list[Case]:
         "ties": families.tied("1/2"),
         "all dummy": families.all_dummy(),
         "small grid": families.grid(2, "2/3"),
-        **{f"garnet {n}": families.garnet(2 + n % 4, 2 + n % 2, 1 + n % 3, pick("1/3", "1/2", "4/5"), n) for n in range(8)},
+        **{
+            f"garnet {n}": families.garnet(2 + n % 4, 2 + n % 2, 1 + n % 3, pick("1/3", "1/2", "4/5"), n)
+            for n in range(8)
+        },
         "dense": families.paper(4, 3, "1/2"),
     }
     cases = []

@@ -12,7 +12,9 @@ CITATION = (
     "(2021 preprint)"
 )
 ENTRIES: dict[str, Entry] = {
-    entry.claim.name: entry for section in (basics, constant_step, adaptive_step, superlinear) for entry in section.ENTRIES
+    entry.claim.name: entry
+    for section in (basics, constant_step, adaptive_step, superlinear)
+    for entry in section.ENTRIES
 }
 CLAIMS: dict[str, Claim] = {identifier: entry.claim for identifier, entry in ENTRIES.items()}
 
@@ -20,5 +22,7 @@ CLAIMS: dict[str, Claim] = {identifier: entry.claim for identifier, entry in ENT
 def find(identifier: str) -> Entry:
     key = "-".join(str(identifier).lower().split())
     if key not in ENTRIES:
-        raise InputError(f"No claim has the ID {quote(identifier)}.{suggestion(key, ENTRIES)} `npgverify audit` lists them.")
+        raise InputError(
+            f"No claim has the ID {quote(identifier)}.{suggestion(key, ENTRIES)} `npgverify audit` lists them."
+        )
     return ENTRIES[key]

@@ -38,7 +38,9 @@ ENTRIES = [
         "exp(-eta*D) <= pi*exp(eta*k*regret) <= exp(eta*D)/A",
         SETTING,
     ),
-    entry("proposition-3.1", "lower bound on one state", *_LOWER, reading="It has no meaning if all rewards tie (Δ = ∞)."),
+    entry(
+        "proposition-3.1", "lower bound on one state", *_LOWER, reading="It has no meaning if all rewards tie (Δ = ∞)."
+    ),
     entry(
         "proposition-3.2",
         "Algorithm 2 ends at an optimum",
@@ -46,7 +48,13 @@ ENTRIES = [
         false=True,
         reading=f"{_ROUNDING} Ties are broken at random, so each bad action must lose strictly to an optimal one.",
     ),
-    entry("proposition-3.2-repaired", "with κ = λD/Δ", *_TERMINATION, let=_REPAIRED, reading="Only the constant in κ changes."),
+    entry(
+        "proposition-3.2-repaired",
+        "with κ = λD/Δ",
+        *_TERMINATION,
+        let=_REPAIRED,
+        reading="Only the constant in κ changes.",
+    ),
     entry("theorem-c.1-lower", "one state, bound (a)", *_LOWER, reading="It is stated for every K ≥ 0."),
     entry("theorem-c.1-upper", "one state, upper bounds", *_UPPER, let=_ONE_STATE, false=True),
     entry(

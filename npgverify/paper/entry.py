@@ -49,7 +49,13 @@ def entry(
     let: dict[str, str] | None = None,
     **rule: Any,
 ) -> Entry:
-    return Entry(paper_claim(statement, given, let, name=identifier, **rule), title, "refuted" if false else "holds", reading, most_steps)
+    return Entry(
+        paper_claim(statement, given, let, name=identifier, **rule),
+        title,
+        "refuted" if false else "holds",
+        reading,
+        most_steps,
+    )
 
 
 def paper_claim(statement: str, given: Sequence[str] = (), let: dict[str, str] | None = None, **options: Any) -> Claim:

@@ -95,7 +95,9 @@ class _Round:
         self.artefacts = self.ties = 0
         # Many bounds are tight at k = 0, or as γ → 0, without being false. So most climbs ignore the first steps,
         # and half keep γ as it was drawn.
-        self.first_step = int(min(self.random.choice([0, 1, 0.1 * plan.steps, 0.5 * plan.steps]), space.ranges["k"][1], plan.steps))
+        self.first_step = int(
+            min(self.random.choice([0, 1, 0.1 * plan.steps, 0.5 * plan.steps]), space.ranges["k"][1], plan.steps)
+        )
         self.keep_gamma = self.random.random() < 0.5
 
     def run(self, deadline: float) -> Report:
@@ -167,7 +169,9 @@ def widen(ranges: dict[str, tuple[float, float]], name: str, low: float, high: f
     ranges[name] = min(old[0], low), max(old[1], high)
 
 
-def _best_of_each_line(leaders: Batch | None, heights: np.ndarray, batch: Batch, height: np.ndarray) -> tuple[Batch, np.ndarray]:
+def _best_of_each_line(
+    leaders: Batch | None, heights: np.ndarray, batch: Batch, height: np.ndarray
+) -> tuple[Batch, np.ndarray]:
     """Instance i competes only within line i mod n, so that one summit cannot take over the whole round."""
     lines = len(batch) // _BROOD if leaders is None else len(leaders)
     winners = height.reshape(-1, lines).argmax(axis=0) * lines + np.arange(lines)
@@ -175,6 +179,11 @@ def _best_of_each_line(leaders: Batch | None, heights: np.ndarray, batch: Batch,
     if leaders is None:
         return chosen, reached
     better = reached >= heights
-    arrays = [np.where(better, getattr(chosen, key), getattr(leaders, key)) for key in ("reward", "moves", "copies", "rho", "gamma")]
-    parameters = {name: np.where(better, values, leaders.parameters[name]) for name, values in chosen.parameters.items()}
+    arrays = [
+        np.where(better, getattr(chosen, key), getattr(leaders, key))
+        for key in ("reward", "moves", "copies", "rho", "gamma")
+    ]
+    parameters = {
+        name: np.where(better, values, leaders.parameters[name]) for name, values in chosen.parameters.items()
+    }
     return Batch(*arrays, parameters), np.maximum(reached, heights)  # type: ignore[call-arg]

@@ -86,11 +86,15 @@ def distribution(chances: Sequence[float], tolerance: float) -> Chances:
 def draft_of(claim: Claim, batch: Batch, i: int, tolerance: float) -> Draft:
     rewards, moves, copies = (array[..., i].tolist() for array in (batch.reward, batch.moves, batch.copies))
     states = tuple(
-        tuple(Action(near(r, tolerance), distribution(row, tolerance), int(n)) for r, row, n in zip(*state, strict=True))
+        tuple(
+            Action(near(r, tolerance), distribution(row, tolerance), int(n)) for r, row, n in zip(*state, strict=True)
+        )
         for state in zip(rewards, moves, copies, strict=True)
     )
     parameters = {name: near(float(batch.parameters[name][i]), tolerance) for name in claim.free}
-    return Draft(states, distribution(batch.rho[:, i].tolist(), tolerance), near(float(batch.gamma[i]), tolerance), parameters)
+    return Draft(
+        states, distribution(batch.rho[:, i].tolist(), tolerance), near(float(batch.gamma[i]), tolerance), parameters
+    )
 
 
 def batch_of(claim: Claim, drafts: Sequence[Draft]) -> Batch:
@@ -99,7 +103,9 @@ def batch_of(claim: Claim, drafts: Sequence[Draft]) -> Batch:
     def stacked(tables: list[object]) -> np.ndarray:
         return np.ascontiguousarray(np.moveaxis(np.array(tables, float), 0, -1))
 
-    tables = [stacked([[[action[i] for action in state] for state in draft.states] for draft in drafts]) for i in range(3)]
+    tables = [
+        stacked([[[action[i] for action in state] for state in draft.states] for draft in drafts]) for i in range(3)
+    ]
     parameters = {
         name: np.array([as_float((draft.parameters | claim.parameters)[name]) for draft in drafts])
         for name in (*claim.free, *claim.parameters)

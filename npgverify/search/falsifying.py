@@ -34,12 +34,16 @@ def falsify(
     if instances is not None:
         instances = limits.whole_number(instances, "instances", 1, 10**15)
     if budget is not None and not (isinstance(budget, Real) and 0 < budget <= limits.SEARCH_SECONDS):
-        raise InputError(f"The budget must be more than 0 and at most {limits.SEARCH_SECONDS:,} seconds, not {quote(budget)}.")
+        raise InputError(
+            f"The budget must be more than 0 and at most {limits.SEARCH_SECONDS:,} seconds, not {quote(budget)}."
+        )
     seconds = float(budget or (math.inf if instances else DEFAULT_SECONDS))
     search = _Search(with_equations_solved(claim), seed, seconds, instances)
     if search.space.is_empty:
         reach = f"up to {MOST_STATES} states, 1e15 actions and k = {MOST_STEPS:,}, and 1e-6 ≤ γ ≤ 1 - 1e-7"
-        return Verdict(claim, NOT_APPLICABLE, notes=(f"Nothing in the search's range meets the hypotheses. It covers {reach}.",))
+        return Verdict(
+            claim, NOT_APPLICABLE, notes=(f"Nothing in the search's range meets the hypotheses. It covers {reach}.",)
+        )
     try:
         search.explore(jobs, scheduler)
         search.simplify()
@@ -66,20 +70,31 @@ class _Search:
             plan = plan_round(self.claim, self.space, self.seed, number)
             # A small budget is spread over several shapes, and not spent on the first.
             share = max(16, 2 ** int(math.log2(self.limit / 8))) if self.limit else 2**60
-            plan = plan._replace(batch=int(min(plan.batch, max(16, share // 4))), instances=int(min(plan.instances, left, share)))
+            plan = plan._replace(
+                batch=int(min(plan.batch, max(16, share // 4))), instances=int(min(plan.instances, left, share))
+            )
             left -= plan.instances
             yield self.claim, self.space, plan, self.deadline
 
     def explore(self, jobs: int, scheduler: str | None) -> None:
-        with Progress("Searching", 1) as progress, closing(parallel_map(run_round, self._rounds(), jobs, scheduler)) as reports:
+        with (
+            Progress("Searching", 1) as progress,
+            closing(parallel_map(run_round, self._rounds(), jobs, scheduler)) as reports,
+        ):
             for report in reports:
                 self._record(report)
-                progress.show(max((time.time() - self.started) / self.seconds, self.instances / (self.limit or math.inf)))
+                progress.show(
+                    max((time.time() - self.started) / self.seconds, self.instances / (self.limit or math.inf))
+                )
                 if self.found or time.time() > self.deadline:
                     break
 
     def _record(self, report: Report) -> None:
-        self.instances, self.met, self.steps = self.instances + report.instances, self.met + report.met, self.steps + report.steps
+        self.instances, self.met, self.steps = (
+            self.instances + report.instances,
+            self.met + report.met,
+            self.steps + report.steps,
+        )
         for name, (low, high) in report.ranges.items():
             widen(self.ranges, name, low, high)
         self.found = report.found
@@ -94,7 +109,9 @@ class _Search:
         for size, number in itertools.product((1, 2, 3), (0, 5, 3)):
             space = self.space.narrowed("S", size, size)
             if size < self.found.draft.shape[0] and not space.is_empty and time.time() < deadline:
-                smaller = run_round(self.claim, space, plan_round(self.claim, space, self.seed + 1, number), deadline).found
+                smaller = run_round(
+                    self.claim, space, plan_round(self.claim, space, self.seed + 1, number), deadline
+                ).found
                 if smaller:
                     self.found = smaller
                     self._shrink(deadline + 1)
@@ -111,13 +128,23 @@ class _Search:
             if outcome.steps:
                 break
         ranges = {name: [_short(name, end) for end in ends] for name, ends in self.ranges.items()}
-        account: dict[str, Any] = {"tried": self.instances, "ranges": ranges, "seed": self.seed, "interrupted": self.interrupted}
+        account: dict[str, Any] = {
+            "tried": self.instances,
+            "ranges": ranges,
+            "seed": self.seed,
+            "interrupted": self.interrupted,
+        }
         notes = ["The search was interrupted. This is the best that it had found."] * self.interrupted
         if outcome.violation:
             verdict = verdict_of(self.claim, outcome, last)
             return replace(verdict, instances=self.met, steps=self.steps, notes=tuple(notes), search=account)
-        spans = ", ".join(f"{name} {low}" + (f" to {high}" if low != high else "") for name, (low, high) in ranges.items())
-        notes.append(f"Tried {self.instances:,} instances in floats; {self.met:,} met the hypotheses." + (spans and f" Ranges: {spans}."))
+        spans = ", ".join(
+            f"{name} {low}" + (f" to {high}" if low != high else "") for name, (low, high) in ranges.items()
+        )
+        notes.append(
+            f"Tried {self.instances:,} instances in floats; {self.met:,} met the hypotheses."
+            + (spans and f" Ranges: {spans}.")
+        )
         if self.met:
             notes.append("Finding no counterexample is not a proof.")
         result = NOT_REFUTED if self.met or self.interrupted else NOT_APPLICABLE

@@ -19,8 +19,17 @@ _SMALLEST, _LARGEST = 1e-7, 1e7
 
 
 class Sampler:
-    def __init__(self, claim: Claim, space: Space, size: int, width: int, steps: int, random: np.random.Generator) -> None:
-        self.claim, self.space, self.size, self.width, self.steps, self.random = claim, space, size, width, steps, random
+    def __init__(
+        self, claim: Claim, space: Space, size: int, width: int, steps: int, random: np.random.Generator
+    ) -> None:
+        self.claim, self.space, self.size, self.width, self.steps, self.random = (
+            claim,
+            space,
+            size,
+            width,
+            steps,
+            random,
+        )
 
     def _chance(self, probability: Any, *shape: int) -> np.ndarray:
         return self.random.random(shape) < probability
@@ -44,9 +53,13 @@ class Sampler:
         weights = self._one_of([1.0, self.random.random((size, count)) ** 4 + 1e-4], count)
         point = self._chance(0.3 if "rho_next" in self.claim.names else 0.75, count)
         rho = np.where(point, np.arange(size)[:, None] == first, weights + np.zeros((size, 1)))
-        odds = self._one_of([self._scale(0.3, 30, count), self._scale(2, 20, count), self._scale(0.003, 3000, count)], count)
+        odds = self._one_of(
+            [self._scale(0.3, 30, count), self._scale(2, 20, count), self._scale(0.003, 3000, count)], count
+        )
         actions = self._one_of([width, width, self._scale(width, 30, count), self._scale(10, 1e12, count)], count)
-        heavy = np.where(self._chance(0.5, count), self.random.integers(width, size=(size, count)), reward.argmin(axis=1))
+        heavy = np.where(
+            self._chance(0.5, count), self.random.integers(width, size=(size, count)), reward.argmin(axis=1)
+        )
         heavy = np.where(self._chance(0.3, count), width - 1, heavy)
         batch = Batch(reward, moves, self._copies(actions, heavy), rho / rho.sum(axis=0), self._gamma(odds), {})
         batch.parameters = {name: self._parameter(name, batch) for name in self.claim.free}
@@ -60,16 +73,22 @@ class Sampler:
         target = np.where(self._chance(0.5, count), anywhere, np.where(self._chance(0.15, *shape), here, onward))
         target = np.where(self._chance(0.3, size, 1, count), here, target)
         # A chain: the first action advances, and each other stays, steps back, restarts or drops out.
-        along = self._one_of([here, np.maximum(here - 1, 0), 0, size - 1, size - 2, np.minimum(here + 1, size - 1)], 1, width, count)
+        along = self._one_of(
+            [here, np.maximum(here - 1, 0), 0, size - 1, size - 2, np.minimum(here + 1, size - 1)], 1, width, count
+        )
         along[:, 0] = np.minimum(here + 1, size - 1)[:, 0]
         dropping = self._chance(0.4, count) & (size > 2)
         along[size - 2 :] = np.where(dropping, here[size - 2 :], along[size - 2 :])
         along[-1] = np.where(self._chance(0.6, count), size - 1, along[-1])
         states = np.arange(size)[:, None]
         moves = (np.where(chain, along % size, target)[:, :, None] == states).astype(float)
-        stray = self._one_of([0, 0, 0, 0, self._scale(1e-3, 1, *shape) * self._chance(0.5, *shape), self.random.random(shape)], count)
+        stray = self._one_of(
+            [0, 0, 0, 0, self._scale(1e-3, 1, *shape) * self._chance(0.5, *shape), self.random.random(shape)], count
+        )
         dense = self.random.random((size, width, size, count)) ** 3
-        other = np.where(self._chance(0.5, count), anywhere[::-1, :, None] == states, dense / dense.sum(axis=2, keepdims=True))
+        other = np.where(
+            self._chance(0.5, count), anywhere[::-1, :, None] == states, dense / dense.sum(axis=2, keepdims=True)
+        )
         return moves + stray[:, :, None] * (other - moves)
 
     def _rewards(self, *shape: int) -> np.ndarray:
@@ -81,7 +100,9 @@ class Sampler:
         low, high = self.space.ranges["gamma"]
         gamma, inside = odds / (1 + odds), self.random.random(len(odds))
         edge = np.where(gamma < low, low, high)
-        return np.where((gamma < low) | (gamma > high), np.where(inside < 0.5, edge, low + (high - low) * (2 * inside - 1)), gamma)
+        return np.where(
+            (gamma < low) | (gamma > high), np.where(inside < 0.5, edge, low + (high - low) * (2 * inside - 1)), gamma
+        )
 
     def _copies(self, actions: np.ndarray, heavy: np.ndarray) -> np.ndarray:
         """Each state gives all its extra actions to one column."""
@@ -91,10 +112,14 @@ class Sampler:
 
     def _parameter(self, name: str, batch: Batch) -> np.ndarray:
         count = len(batch)
-        plain = self._one_of([self._scale(0.1, 10, count), self._scale(1e-4, 1e4, count), self._scale(1e-2, 100, count)], count)
+        plain = self._one_of(
+            [self._scale(0.1, 10, count), self._scale(1e-4, 1e4, count), self._scale(1e-2, 100, count)], count
+        )
         if name == "eta":
             # Scales at which the terms of a bound balance, and at which the run does something within its steps.
-            natural = np.log(batch.copies[0].sum(axis=0) + 0.1) * (1 - batch.gamma) ** self.random.integers(3, size=count)
+            natural = np.log(batch.copies[0].sum(axis=0) + 0.1) * (1 - batch.gamma) ** self.random.integers(
+                3, size=count
+            )
             fitted = self._scale(0.3, 600, count) / max(self.steps, 1)
             return self._one_of([plain, natural * self._scale(0.03, 3, count), fitted], count)
         signed = self._one_of([1] * 8 + [-1, self._chance(0.7, count)], count)
@@ -117,7 +142,9 @@ class Sampler:
                 depth = np.where(edge == 0, np.abs(value) + 1e-3, np.abs(edge) * self._scale(1e-2, 3, count))
                 depth = np.where(depth < high - low, depth, (high - low) * self.random.random(count))
                 moved = np.where(touch == touch, touch, np.where(value <= low, low + depth, high - depth))
-                batch.parameters[name] = np.where((value < low) | (value > high) | (value == edge) & (touch != edge), moved, value)
+                batch.parameters[name] = np.where(
+                    (value < low) | (value > high) | (value == edge) & (touch != edge), moved, value
+                )
         return batch
 
     def mutate(self, parents: Batch, regrets: np.ndarray | None, *, keep_gamma: bool) -> Batch:
@@ -130,13 +157,25 @@ class Sampler:
 
         def somewhere(rate: float) -> np.ndarray:
             """Single pairs, whole states, or one action in all but the last states."""
-            along = self._chance(rate / 2, 1, width, count) & (np.arange(size) < size - self.random.integers(3))[:, None, None]
-            return self._chance(rate / size / width, *shape) | self._chance(rate / size / 2, size, 1, count) | along & (size > 2)
+            along = (
+                self._chance(rate / 2, 1, width, count)
+                & (np.arange(size) < size - self.random.integers(3))[:, None, None]
+            )
+            return (
+                self._chance(rate / size / width, *shape)
+                | self._chance(rate / size / 2, size, 1, count)
+                | along & (size > 2)
+            )
 
         old = parents.reward
         odds = np.clip(old, 1e-3, 1 - 1e-3) / np.clip(1 - old, 1e-3, 1) * factor(1, 1)
         odds = np.where((old > 0) & (old < 1), old / (1 - old + 1e-300) * factor(1, 1), odds)
-        options = [odds / (1 + odds), odds / (1 + odds), old + strength * self.random.normal(0, 0.2, count), self._rewards(1, 1, count)]
+        options = [
+            odds / (1 + odds),
+            odds / (1 + odds),
+            old + strength * self.random.normal(0, 0.2, count),
+            self._rewards(1, 1, count),
+        ]
         if regrets is not None:
             options.append(old + regrets * (1 - factor(1, 1)))
         reward = np.where(somewhere(0.7), np.clip(self._one_of(options, count), 0, 1), old)
@@ -155,12 +194,20 @@ class Sampler:
             gamma = np.where(self._chance(0.3, count), self._gamma(gamma / (1 - gamma) * factor()), gamma)
         actions = parents.copies[0].sum(axis=0)
         actions = np.where(self._chance(0.2, count), actions * factor() ** np.log(actions + 1).clip(1, 4), actions)
-        heavy = np.where(self._chance(0.1 / size, size, count), self.random.integers(width, size=(size, count)), parents.copies.argmax(axis=1))
+        heavy = np.where(
+            self._chance(0.1 / size, size, count),
+            self.random.integers(width, size=(size, count)),
+            parents.copies.argmax(axis=1),
+        )
         changed = {}
         for name in self.claim.free:
             value = parents.parameters[name]
-            fresh = self._one_of([value * factor(), value * factor(), value * factor(), 1 + (value - 1) * factor(), value.round()], count)
-            changed[name] = np.where(self._chance(0.4, count) & (np.abs(fresh) > _SMALLEST) & (np.abs(fresh) < _LARGEST), fresh, value)
+            fresh = self._one_of(
+                [value * factor(), value * factor(), value * factor(), 1 + (value - 1) * factor(), value.round()], count
+            )
+            changed[name] = np.where(
+                self._chance(0.4, count) & (np.abs(fresh) > _SMALLEST) & (np.abs(fresh) < _LARGEST), fresh, value
+            )
         return self._within_limits(Batch(reward, moves, self._copies(actions, heavy), rho, gamma, changed))
 
     @staticmethod

@@ -23,7 +23,10 @@ VISIBLE = math.log(1.02)
 """A simpler instance must still fail by 2%, if the one before it did, so that the failure shows in a short table."""
 _ROUNDS = 60
 _CANDIDATES = 400
-_ROUND_NUMBERS = [Fraction(n) for n in (1, 2, 3, 4, 5, 10, 20, 30, 50, 100, 200, 300, 500, 1000, 10**4, 10**5, 10**6, 10**7, 10**8, 10**9)]
+_ROUND_NUMBERS = [
+    Fraction(n)
+    for n in (1, 2, 3, 4, 5, 10, 20, 30, 50, 100, 200, 300, 500, 1000, 10**4, 10**5, 10**6, 10**7, 10**8, 10**9)
+]
 _LADDER = sorted({x for n in _ROUND_NUMBERS for x in (n, 1 / n, 1 - 1 / n, 1 + 1 / n, -n)})
 
 
@@ -51,7 +54,9 @@ def shrink(claim: Claim, found: Candidate, deadline: float = math.inf) -> Iterat
         steps = min(longest, 3 * found.k + 20) + 2
         work += steps * found.draft.shape[0]
         # Until the numbers are simple, fewer actions would use up the margin that rounding them needs.
-        drafts = _neighbours(found.draft, chooser, fewer_actions=failures > 0 or _largest_denominator(found.draft) <= 100)
+        drafts = _neighbours(
+            found.draft, chooser, fewer_actions=failures > 0 or _largest_denominator(found.draft) <= 100
+        )
         better = _best(claim, found, drafts, steps)
         failures = 0 if better else failures + 1
         if better:
@@ -85,7 +90,11 @@ def _best(claim: Claim, found: Candidate, drafts: list[Draft], steps: int) -> Ca
 
 def _neighbours(draft: Draft, chooser: random.Random, *, fewer_actions: bool) -> list[Draft]:
     """Single simplifications; several at once; and smaller models whose other numbers are tuned again."""
-    smaller = [*_without_a_state(draft), *_without_a_column(draft), *(_with_fewer_copies(draft) if fewer_actions else ())]
+    smaller = [
+        *_without_a_state(draft),
+        *_without_a_column(draft),
+        *(_with_fewer_copies(draft) if fewer_actions else ()),
+    ]
     edits = list(_edits(draft))
     drafts = [draft, *(_rounded(draft, tolerance) for tolerance in (0.5, 0.2, 0.05, 0.01))]
     share = _CANDIDATES // draft.shape[0]
@@ -94,7 +103,11 @@ def _neighbours(draft: Draft, chooser: random.Random, *, fewer_actions: bool) ->
     drafts += [_edited(draft, chooser.choices(edits, k=chooser.choice([2, 3, 5]))) for _ in range(share * bool(edits))]
     tunings = list(_tunings(draft))
     for _ in range(share):
-        base = chooser.choice(smaller) if smaller and chooser.random() < 0.7 else _edited(draft, chooser.choices(edits or tunings))
+        base = (
+            chooser.choice(smaller)
+            if smaller and chooser.random() < 0.7
+            else _edited(draft, chooser.choices(edits or tunings))
+        )
         drafts.append(_edited(base, chooser.choices(tunings, k=chooser.choice([1, 2]))))
     return drafts
 
@@ -134,7 +147,7 @@ def _with_fewer_copies(draft: Draft) -> Iterator[Draft]:
         if width <= total < actions:
             states = []
             for state in draft.states:
-                heavy = max(range(width), key=lambda a: state[a].copies)  # noqa: B023
+                heavy = max(range(width), key=lambda a: state[a].copies)
                 states.append(tuple(x._replace(copies=1 + (total - width) * (a == heavy)) for a, x in enumerate(state)))
             yield draft._replace(states=tuple(states))
 
@@ -160,7 +173,10 @@ def _edits(draft: Draft) -> Iterator[Edit]:
         yield from ((("parameter", name), x) for x in sorted(_simpler(value)))
     yield from ((("rho",), row) for row in _simpler_rows(draft.rho))
     rewards = sorted({action.reward for state in draft.states for action in state} - {0})
-    options = {reward: [x for x in sorted(_simpler(reward)) if 0 <= x <= 1] if reward != 1 else [Fraction(0)] for reward in rewards}
+    options = {
+        reward: [x for x in sorted(_simpler(reward)) if 0 <= x <= 1] if reward != 1 else [Fraction(0)]
+        for reward in rewards
+    }
     yield from ((("rewards", reward), x) for reward in rewards for x in options[reward])
     for s, state in enumerate(draft.states):
         for a, action in enumerate(state):
@@ -203,6 +219,8 @@ def _rounded(draft: Draft, tolerance: float) -> Draft:
         rounded = distribution(list(map(float, chances)), tolerance)
         return rounded if min(rounded) >= 0 else chances
 
-    states = tuple(tuple(Action(near(float(x.reward), tolerance), row(x.moves), x.copies) for x in state) for state in draft.states)
+    states = tuple(
+        tuple(Action(near(float(x.reward), tolerance), row(x.moves), x.copies) for x in state) for state in draft.states
+    )
     parameters = {name: near(float(value), tolerance) for name, value in draft.parameters.items()}
     return Draft(states, row(draft.rho), near(float(draft.gamma), tolerance), parameters)

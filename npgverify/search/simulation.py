@@ -161,7 +161,9 @@ class Simulation:
                 gone = lost.any(axis=1) & ~(self._gaps >= 1e-250).any(axis=1)
                 start = np.einsum("ksb,sb->kb", self._gaps, self._batch.rho)
                 self.trusted = self.trusted & ~gone & ((start >= 1e-250) | (start[0] == 0))
-                self._gaps[gone[:, None] | lost if STATE in claim.axes else np.broadcast_to(gone[:, None], lost.shape)] = np.nan
+                self._gaps[
+                    gone[:, None] | lost if STATE in claim.axes else np.broadcast_to(gone[:, None], lost.shape)
+                ] = np.nan
             if ACTION in claim.axes:
                 pi[pi < TINY] = np.nan
         else:

@@ -91,7 +91,9 @@ def space_of(claim: Claim) -> Space:
 
 
 def _is_arithmetic(formula: Node) -> bool:
-    return all("_" not in part.op and part.op not in ("next", "sum", "prod", "all", "recurrence") for part in formula.walk())
+    return all(
+        "_" not in part.op and part.op not in ("next", "sum", "prod", "all", "recurrence") for part in formula.walk()
+    )
 
 
 def _interval(relation: str, value: float, *, whole: bool) -> tuple[float, float]:

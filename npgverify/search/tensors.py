@@ -124,7 +124,9 @@ class Tensors:
         last = min(int(np.max(high + 0 * low, where=known, initial=-1e9)), first + _MOST_TERMS)
         total = scalar(empty)
         for j in range(first, last + 1):
-            total = combine(total, np.where((low <= j) & (j <= high), self._with(node.value, scalar(j), node.args[2]), empty))
+            total = combine(
+                total, np.where((low <= j) & (j <= high), self._with(node.value, scalar(j), node.args[2]), empty)
+            )
         return np.where(known & ((high <= last) | (high < low)), total, np.nan)
 
     def _recurrence(self, node: Node) -> np.ndarray:

@@ -1,0 +1,56 @@
+"""From flags to claims."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from npgverify import api
+from npgverify.claims.claim import Claim
+from npgverify.claims.toml_format import read_claims
+from npgverify.engines.algorithms import choose
+from npgverify.engines.setting import named
+from npgverify.errors import InputError, quote, suggestion
+
+
+def assignments(texts: list[str] | None, flag: str) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in texts or []:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"{flag} takes NAME=VALUE, not {quote(text)}.")
+        if name in found:
+            raise InputError(f"{flag} gives {quote(name)} twice.")
+        found[name] = value
+    return named(found, "parameter" if flag == "--set" else "definition")
+
+
+def claims_from(
+    source: str,
+    given: list[str] | None,
+    params: list[str] | None,
+    let: list[str] | None,
+    fixed: list[str] | None,
+    **rule: Any,
+) -> list[Claim]:
+    """The claims that a formula, an ID or a file stands for, with the flags applied to each."""
+    values = assignments(fixed, "--set")
+    options: dict[str, Any] = {"given": given, "params": " ".join(params or []), "let": assignments(let, "--let")}
+    options = {key: value for key, value in options.items() if value}
+    if any(value is not None for value in rule.values()):
+        options["algorithm"] = choose(**rule)
+    if source.lower().endswith(".toml") or os.path.isfile(source):
+        claims = [api.claim(claim, **options) for claim in read_claims(source)]
+    elif api.looks_like_id(source):
+        claims = [api.claim(source, **options)]
+    else:
+        # In a formula, --set declares the parameter too.
+        claims = [Claim(source, **options | {"params": " ".join([options.get("params", ""), *values])})]
+        for unused in values.keys() - claims[0].written_names - {"eta", *options.get("params", "").split()}:
+            raise InputError(
+                f"--set names {quote(unused)}, which the claim does not use.{suggestion(unused, ['eta', *claims[0].written_names])}"
+            )
+    known = {name for claim in claims for name in claim.params}
+    for unknown in values.keys() - known:
+        raise InputError(f"The claim has no parameter {quote(unknown)}.{suggestion(unknown, known)}")
+    return [claim.fixing({name: value for name, value in values.items() if name in claim.params}) for claim in claims]

@@ -1,0 +1,43 @@
+"""Options that several commands share."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+Model = Annotated[
+    str, Argument(metavar="MODEL", help="A JSON, CSV or .npz file, a built-in name such as fork:c=3/5, or gym:ID.")
+]
+ClaimSource = Annotated[str, Argument(metavar="CLAIM", help="A formula, one of the paper's IDs, or a TOML file.")]
+Gamma = Annotated[str | None, Option("--gamma", metavar="NUMBER", help="Supply or override the discount.")]
+Layout = Annotated[
+    str | None, Option("--layout", metavar="AXES", help="Order of an .npz file's axes: SAS, ASS or SSA.")
+]
+Encoding = Annotated[
+    str | None, Option("--encoding", metavar="NAME", help="The model file's encoding, such as cp1251.")
+]
+Steps = Annotated[int, Option("--steps", metavar="K", help="Run k = 0 to K.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Latex = Annotated[bool, Option("--latex", help="Print LaTeX, for a report.")]
+Html = Annotated[str | None, Option("--html", metavar="FILE", help="Write one page that works offline.")]
+Out = Annotated[str | None, Option("--out", metavar="DIR", help="Write each certificate into this folder.")]
+Plot = Annotated[str | None, Option("--plot", metavar="FILE", help="Save a plot as .png, .svg or .pdf.")]
+Jobs = Annotated[int, Option("--jobs", metavar="N", help="Worker processes; -1 for one per core.")]
+Given = Annotated[list[str] | None, Option("--given", metavar="COND", help="Add a hypothesis. May be repeated.")]
+Param = Annotated[list[str] | None, Option("--param", metavar="NAME", help="Declare a free parameter.")]
+Let = Annotated[list[str] | None, Option("--let", metavar="NAME=EXPR", help="Name a formula.")]
+Set = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Fix a parameter.")]
+Step = Annotated[str | None, Option("--step", metavar="EXPR", help="The step eta_k in pi*exp(eta_k*Q). Default: eta.")]
+Adaptive = Annotated[
+    str | None, Option("--adaptive", metavar="EXPR", help="L_k, for the least step that (3.1) allows.")
+]
+Multiple = Annotated[
+    str | None, Option("--multiple", metavar="NUMBER", help="Take this multiple of the least adaptive step.")
+]
+Method = Annotated[
+    str | None,
+    Option(
+        "--method",
+        metavar="NAME",
+        help="npg, terminated, increasing, policy-iteration, value-iteration or projected-gradient.",
+    ),
+]

@@ -1,0 +1,108 @@
+"""Where verdicts go: the terminal, JSON, LaTeX, a page, and certificate files."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from npgverify.claims.verdict import REFUTED, UNDECIDED, Verdict
+from npgverify.errors import InputError, printable
+from npgverify.files import json_text, require_writable, write_atomically
+
+
+def print_json(data: Any) -> None:
+    print(json.dumps(data))
+
+
+def write(path: str | Path, content: str | bytes) -> None:
+    write_atomically(path, content)
+    print(f"Wrote {printable(str(path))}", file=sys.stderr)
+
+
+def require_plot(path: str | None) -> None:
+    if path is not None:
+        from npgverify.report.plots import image_format
+
+        image_format(path)
+        require_writable(path)
+
+
+def write_plot(subject: Any, path: str | None) -> None:
+    if path is not None:
+        from npgverify.report.plots import image_format, rendered
+
+        write(path, rendered(subject, image_format(path)))
+
+
+def show(subject: Any) -> None:
+    from npgverify.report import documents, terminal
+
+    terminal.show(documents.describe(subject))
+
+
+def status_of(verdicts: Sequence[Verdict]) -> int:
+    found = {verdict.verdict for verdict in verdicts}
+    return 1 if REFUTED in found else 3 if UNDECIDED in found else 0
+
+
+@dataclass
+class Outputs:
+    """Made before the work starts, so that a bad destination is found then."""
+
+    as_json: bool = False
+    latex: bool = False
+    html: str | None = None
+    out: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.as_json and self.latex:
+            raise InputError("Choose one of --json and --latex.")
+        if self.html is not None:
+            require_writable(self.html)
+        if self.out is not None:
+            require_writable(self.out, folder=True)
+
+    def deliver(self, verdicts: Sequence[Verdict], title: str, introduction: str = "", blocks: Any = None) -> None:
+        """`blocks` replaces the full account of each verdict in the terminal."""
+        if self.as_json:
+            print_json({"results": [verdict.to_json() for verdict in verdicts]})
+        else:
+            from npgverify.report import documents, markup, terminal
+
+            full = (
+                [block for verdict in verdicts for block in documents.describe(verdict)]
+                if self.latex or not blocks
+                else blocks
+            )
+            print(markup.latex_of(full), end="") if self.latex else terminal.show(full)
+        if self.out is not None:
+            self._write_certificates(Path(self.out), verdicts)
+        if self.html is not None:
+            from npgverify.report.web import page_of
+
+            write(self.html, page_of(verdicts, title, introduction))
+
+    @staticmethod
+    def _write_certificates(folder: Path, verdicts: Sequence[Verdict]) -> None:
+        from npgverify.report.documents import file_stem
+
+        for certificate in (verdict.certificate for verdict in verdicts if verdict.certificate):
+            stem, content = file_stem(certificate.claim), json_text(certificate.to_json())
+            path, number = folder / f"{stem}.json", 1
+            # Only a certificate of the same ID may be replaced. Any other file is someone's work.
+            while path.exists() and not _may_replace(path, content, certificate.id):
+                number += 1
+                path = folder / f"{stem}-{number}.json"
+            write(path, content)
+
+
+def _may_replace(path: Path, content: str, identifier: str | None) -> bool:
+    try:
+        old = path.read_text()
+    except (OSError, UnicodeError):
+        return False
+    return old == content or (identifier is not None and f'"id": "{identifier}"' in old)

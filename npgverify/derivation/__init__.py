@@ -1,0 +1,1 @@
+"""The step checker: derivations, and the methods that give each step its status."""

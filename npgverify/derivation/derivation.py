@@ -1,0 +1,253 @@
+"""Writing a derivation down. Nothing is checked here except that it is well formed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from npgverify import limits
+from npgverify.claims.claim import Claim, listed
+from npgverify.engines.algorithms import choose
+from npgverify.engines.setting import named
+from npgverify.errors import InputError, quote, suggestion
+from npgverify.language.formula import Formula, read_formula
+from npgverify.language.printer import to_text
+from npgverify.language.tree import AGGREGATES, RELATIONS, Node
+from npgverify.language.vocabulary import axes, require_known
+from npgverify.paper.catalogue import find
+
+STATUSES = ("refuted", "open", "cited", "checked", "proved")
+"""From the weakest."""
+CONCLUSION = "conclusion"
+_CONTINUES = re.compile(r"\s*(?:[<>=≤≥≠]|!=)")
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    owner: Derivation
+    label: str
+    claim: Claim
+    uses: tuple[Use, ...] = ()
+    cite: str | None = None
+    induction: int | None = None
+    expect: str | None = None
+    steps: int | None = None
+    flaw: str = ""
+    """Why a chain's links do not join."""
+
+    def at(self, **values: Formula) -> Use:
+        """This step at another k, or, for a step about numbers alone, at other values of its variables."""
+        formulas = {key.removesuffix("_"): read_formula(value) for key, value in values.items()}
+        for key in formulas.keys() - {"k"}:
+            if key not in self.claim.free:
+                raise InputError(
+                    f"Step {quote(self.label)} has no variable {quote(key)}.{suggestion(key, self.claim.free)}"
+                )
+            nodes = [*self.claim.conclusions, *(plain for plain, _ in self.claim.hypotheses)]
+            if self.claim.needs_run or any(part.op in (*AGGREGATES, "next") for node in nodes for part in node.walk()):
+                raise InputError(
+                    f"Step {quote(self.label)} speaks of a run or of states, so only k can be replaced in it."
+                )
+        return Use(self, formulas)
+
+
+@dataclass(frozen=True, eq=False)
+class Use:
+    step: Step
+    values: Mapping[str, Node]
+
+
+class Derivation:
+    """Labelled steps under stated hypotheses. `prove` gives each its status.
+
+    `claim` is what the steps are meant to show: a Claim, or one of the paper's IDs. Its definitions, parameters,
+    algorithm and those of its hypotheses that do not vary with k, s or a apply to every step, as do the arguments here.
+
+    >>> proof = Derivation("mean", params="x y", given=["x > 0", "y > 0"])
+    >>> first = proof.step("square", "4*x*y == (x + y)^2 - (x - y)^2")
+    >>> second = proof.step("drop", "<= (x + y)^2")
+    >>> proof.chain("together", first, second).claim.text
+    '4*x*y <= (x + y)^2'
+    """
+
+    def __init__(
+        self,
+        name: str,
+        claim: Claim | str | None = None,
+        *,
+        given: Any = (),
+        params: Any = (),
+        let: Mapping[str, Formula] | None = None,
+        step: Formula = None,
+        adaptive: Formula = None,
+        steps: int = 12,
+    ) -> None:
+        """`steps` is how far runs are followed when a step is checked on instances."""
+        self.name, self.steps = str(name), limits.whole_number(steps, "steps", 0, limits.STEPS)
+        self.claim = claim if claim is None or isinstance(claim, Claim) else find(claim).claim
+        base = self.claim or Claim("0 == 0")
+        standing = [written for plain, written in base.hypotheses if not axes(plain)]
+        self._setting = base.replace(
+            statement="0 == 0",
+            given=[*standing, *listed(given)],
+            params=[*base.params, *_names(params)],
+            let=base.let | named(let, "definition"),
+            algorithm=base.algorithm if step is None and adaptive is None else choose(step, adaptive),
+        )
+        self.written: list[Step] = []
+
+    def step(
+        self,
+        label: str,
+        statement: Formula,
+        given: Any = (),
+        *,
+        using: Any = (),
+        cite: str | None = None,
+        induction: int | None = None,
+        expect: str | None = None,
+        steps: int | None = None,
+        **rule: Formula,
+    ) -> Step:
+        """Add a step. One that starts with a relation goes on from the last, and keeps its hypotheses.
+
+        `using` lists earlier steps and other derivations. `cite` names a textbook fact. `induction` is the k from which
+        to argue by induction. `expect` is the documented status. `step=` or `adaptive=` give it another algorithm.
+        """
+        conditions = listed(given)
+        if isinstance(statement, str) and _CONTINUES.match(statement):
+            last = self.written[-1].claim if self.written else None
+            if last is None or last.statement.op not in RELATIONS:
+                raise InputError(f"Step {quote(label)} starts with a relation, but no single relation comes before it.")
+            statement = f"{to_text(last.statement.args[1])} {statement}"
+            conditions = [*(old for old in last.given if old not in self._setting.given), *conditions]
+        if induction is not None and limits.whole_number(induction, "induction", 0, limits.STEPS):
+            conditions = [*conditions, f"k >= {induction}"]
+        changes = {"algorithm": choose(**rule)} if rule else {}
+        claim = self._setting.replace(
+            statement=statement, given=[*self._setting.given, *conditions], name=None, **changes
+        )
+        return self._add(Step(self, label, claim, self._uses(using, claim), cite, induction, expect, steps))
+
+    def scalar(
+        self,
+        label: str,
+        variables: Any,
+        statement: Formula,
+        given: Any = (),
+        *,
+        expect: str | None = None,
+        **options: Any,
+    ) -> Step:
+        """Add a step about numbers, free of the derivation's hypotheses. Unless cited, it is expected to be proved."""
+        names, setting = _names(variables), self._setting
+        definitions = {key: node for key, node in setting.let.items() if key not in names}
+        self._setting = setting.replace(given=[], params=[*setting.params, *names], let=definitions)
+        try:
+            return self.step(
+                label, statement, given, expect=expect or ("cited" if options.get("cite") else "proved"), **options
+            )
+        finally:
+            self._setting = setting
+
+    def chain(self, label: str, *links: Step, expect: str | None = None) -> Step:
+        """Add the relation between a chain's two ends. It is open if the links do not join, or point both ways."""
+        steps = [use.step for use in self._uses(links, self._setting)]
+        if len(steps) < 2 or any(step.claim.statement.op not in RELATIONS for step in steps):
+            raise InputError(f"The chain {quote(label)} needs two or more steps, each a single relation.")
+        sides = [[step.claim.plain(side) for side in step.claim.statement.args] for step in steps]
+        signs = {step.claim.statement.op for step in steps} - {"=="}
+        flaws = [
+            f"{quote(steps[i].label)} does not end where {quote(steps[i + 1].label)} begins"
+            for i in range(len(steps) - 1)
+            if sides[i][1] != sides[i + 1][0]
+        ]
+        if "!=" in signs or len({sign[0] for sign in signs}) > 1:
+            flaws.append("its relations do not all point one way")
+        ends = (
+            steps[0].claim.inlined(steps[0].claim.statement.args[0]),
+            steps[-1].claim.inlined(steps[-1].claim.statement.args[1]),
+        )
+        if all(step.owner is self and step.claim.let == self._setting.let for step in steps):
+            ends = steps[0].claim.statement.args[0], steps[-1].claim.statement.args[1]
+        given = dict.fromkeys(step.claim.inlined(condition) for step in steps for condition in step.claim.given)
+        params = [name for step in steps for name in step.claim.params if name not in self._setting.let]
+        claim = self._setting.replace(
+            statement=Node(min(sorted(signs), key=len, default="=="), ends), given=list(given), params=params, name=None
+        )
+        longest = max((step.steps for step in steps if step.steps is not None), default=None)
+        return self._add(
+            Step(self, label, claim, self._uses(links, claim), expect=expect, steps=longest, flaw="; ".join(flaws))
+        )
+
+    def conclude(
+        self, *using: Any, expect: str | None = None, induction: int | None = None, steps: int | None = None
+    ) -> Step:
+        """Add the derivation's claim as its last step."""
+        if self.claim is None:
+            raise InputError(f"The derivation {quote(self.name)} has no claim to conclude.")
+        if induction not in (None, 0):
+            raise InputError(
+                "A conclusion is shown by induction from k = 0. For a later start, add it as a step first."
+            )
+        return self._add(
+            Step(self, CONCLUSION, self.claim, self._uses(using, self._setting), None, induction, expect, steps)
+        )
+
+    @property
+    def all_steps(self) -> list[Step]:
+        """With the claim at the end, even if `conclude` was not called."""
+        if self.claim and not any(step.label == CONCLUSION for step in self.written):
+            self.conclude(*self.written)
+        return self.written
+
+    def at(self, **values: Formula) -> Use:
+        """The result at another k."""
+        return self._result().at(**values)
+
+    def _result(self) -> Step:
+        if not self.all_steps:
+            raise InputError(f"The derivation {quote(self.name)} has no steps.")
+        return next((step for step in self.written if step.label == CONCLUSION), self.written[-1])
+
+    def _uses(self, using: Any, claim: Claim) -> tuple[Use, ...]:
+        uses, labelled = [], {step.label: step for step in self.written}
+        for item in listed(using):
+            if (
+                item is self
+                or not isinstance(item, Use | Step | Derivation | str)
+                or (isinstance(item, str) and item not in labelled)
+            ):
+                raise InputError(f"A step can use earlier steps and other derivations, and {quote(item)} is neither.")
+            source = (
+                labelled[item] if isinstance(item, str) else item._result() if isinstance(item, Derivation) else item
+            )
+            use = source if isinstance(source, Use) else Use(source, {})
+            for node in use.values.values():
+                require_known(node, [*claim.params, *claim.let])
+            uses.append(replace(use, values={key: claim.plain(node) for key, node in use.values.items()}))
+        return tuple(uses)
+
+    def _add(self, step: Step) -> Step:
+        if not isinstance(step.label, str) or any(old.label == step.label for old in self.written):
+            raise InputError(
+                f"In {quote(self.name)}, each step needs a text label of its own, and {quote(step.label)} is not one."
+            )
+        if step.expect not in (None, *STATUSES):
+            raise InputError(f"expect must be one of {', '.join(STATUSES)}, not {quote(step.expect)}.")
+        self.written.append(step)
+        return step
+
+    def __repr__(self) -> str:
+        return f"Derivation({self.name!r}, {len(self.written)} steps)"
+
+    def _repr_html_(self) -> str:
+        from npgverify.derivation.proving import prove_all
+
+        return prove_all([self])[0]._repr_html_()
+
+
+def _names(names: Any) -> list[Any]:
+    return names.replace(",", " ").split() if isinstance(names, str) else listed(names)

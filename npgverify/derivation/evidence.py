@@ -1,0 +1,115 @@
+"""What can be found out about one step by itself: a witness, instances on which it holds, and a valid inference."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+from npgverify.claims.certificate import Certificate, certify
+from npgverify.claims.claim import ALONG_THE_RUN, Claim
+from npgverify.claims.examination import examine
+from npgverify.claims.instance import Instance
+from npgverify.claims.judge import Runs
+from npgverify.claims.series import spread, thresholds
+from npgverify.derivation.inference import Contradiction, Inference, Premise, infer
+from npgverify.derivation.two_by_two import holds_on_two_by_two
+from npgverify.engines.schedule import StepError
+from npgverify.errors import InputError
+from npgverify.language.tree import free_names
+from npgverify.language.vocabulary import PRIMITIVES
+from npgverify.mdp.optimum import read_policy
+from npgverify.paper.cases import Case, counterexamples, structured
+from npgverify.paper.entry import DEFAULTS
+from npgverify.rationals import rational
+from npgverify.search.falsifying import falsify
+
+_LONGEST_CASE = 2000
+_STEPS_PER_CASE = 12
+_BITS = 1024
+_SEARCHED = 2048
+_OTHER_VALUES = [Fraction(text) for text in ("1/2", "2", "1", "1/10", "3/2", "5", "9/10")]
+
+
+class Question(NamedTuple):
+    """A step, without the derivation around it."""
+
+    title: str
+    claim: Claim
+    premises: list[Premise]
+    induction: int | None
+    steps: int
+
+
+@dataclass
+class Evidence:
+    certificate: Certificate | None = None
+    inference: Inference = Inference(False, "")
+    """Whether it follows from its premises."""
+    instances: int = 0
+    undecided: int = 0
+    two_by_two: bool = False
+    about_models: bool = False
+
+
+def gather(questions: Sequence[Question]) -> list[Evidence]:
+    runs: dict[object, Runs] = {}
+    return [_evidence(question, runs) for question in questions]
+
+
+def _evidence(question: Question, runs: dict[object, Runs]) -> Evidence:
+    claim, evidence = question.claim, Evidence()
+    mentioned = set().union(*map(free_names, claim.conclusions))
+    evidence.about_models = bool(
+        mentioned & (ALONG_THE_RUN | {name for name, axes in PRIMITIVES.items() if "s" in axes})
+    )
+    # Looking for a witness first also guards the provers: nothing false on these instances can be called proved.
+    _try_cases(question, evidence, runs)
+    try:
+        if question.premises or not evidence.certificate:
+            evidence.inference = infer(claim, question.premises, question.induction)
+    except Contradiction:
+        raise InputError(f"The hypotheses of {question.title} contradict each other, so it says nothing.") from None
+    settled = evidence.inference.valid and (not question.premises or evidence.undecided)
+    if not (evidence.certificate or settled):
+        evidence.certificate = falsify(claim, None, _SEARCHED, 0).certificate
+    if evidence.about_models and not evidence.certificate and not evidence.inference.valid:
+        evidence.two_by_two = holds_on_two_by_two(claim)
+    return evidence
+
+
+@cache
+def _cases() -> list[Case]:
+    return [case for case in counterexamples() + structured()[::2] if case.steps <= _LONGEST_CASE]
+
+
+def _try_cases(question: Question, evidence: Evidence, runs: dict[object, Runs]) -> None:
+    claim = question.claim
+    for number, case in enumerate(_cases()):
+        known = (
+            {"eta": 1} | DEFAULTS | claim.defaults | {key: x for key, x in case.values.items() if "log" not in str(x)}
+        )
+        values = {
+            name: rational(known.get(name, _OTHER_VALUES[(number + i * (1 + number // 7)) % 7]), name)
+            for i, name in enumerate(claim.free)
+        } | claim.parameters
+        instance = Instance(
+            case.mdp if claim.needs_mdp else None, values, case.policy and read_policy(case.mdp, case.policy)
+        )
+        last = min(case.adaptive_steps if claim.rule.kind == "adaptive" else case.steps, question.steps)
+        steps = spread(last, _STEPS_PER_CASE, [k + i for k in thresholds(claim, instance).values() for i in (0, 1)])
+        in_rule = set().union(*map(free_names, claim.rule.formulas))
+        shared = runs.setdefault((number, *sorted(item for item in values.items() if item[0] in in_rule)), {})
+        try:
+            outcome = examine(claim, instance, steps, worst=True, cap=_BITS, runs=shared)
+        except StepError:
+            continue
+        if outcome.violation:
+            evidence.certificate = certify(claim, outcome.violation, outcome.bits)
+            return
+        evidence.undecided += outcome.undecided
+        evidence.instances += bool(outcome.steps and not outcome.undecided)
+        if evidence.undecided > evidence.instances + 2:
+            return  # an equation, most likely, which more instances will not settle

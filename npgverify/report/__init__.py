@@ -1,0 +1,1 @@
+"""Results for people: in the terminal, in notebooks, as HTML, LaTeX and Markdown, and as plots."""

@@ -1,0 +1,44 @@
+"""The parts of a document. Their text is plain: each renderer escapes it in its own way."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from npgverify.language.tree import Node
+
+
+class Heading(NamedTuple):
+    text: str
+    status: str = ""
+
+
+class Text(NamedTuple):
+    text: str
+
+
+class Formulas(NamedTuple):
+    """Each with a word before it, such as 'given'."""
+
+    lines: Sequence[tuple[str, Node]]
+
+
+class Table(NamedTuple):
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+class Figure(NamedTuple):
+    subject: Any
+    """Anything with a `plot` method."""
+    description: str
+
+
+class Replay(NamedTuple):
+    """A certificate's JSON, with the name of the file to keep it in."""
+
+    file_name: str
+    content: str
+
+
+Block = Heading | Text | Formulas | Table | Figure | Replay

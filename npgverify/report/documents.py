@@ -1,0 +1,157 @@
+"""What is said about each kind of result. The renderers decide only how it looks."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from npgverify.claims.certificate import Certificate
+from npgverify.claims.claim import Claim
+from npgverify.claims.instance import Witness
+from npgverify.claims.series import thresholds
+from npgverify.claims.verdict import HOLDS, REFUTED, Verdict
+from npgverify.engines.trajectory import Trajectory
+from npgverify.errors import InputError, quote
+from npgverify.files import json_text
+from npgverify.language.decimals import decimal
+from npgverify.language.tree import Node, conjuncts, name
+from npgverify.language.vocabulary import K
+from npgverify.mdp.model import MDP
+from npgverify.mdp.optimum import Optimum, optimum
+from npgverify.paper.catalogue import ENTRIES
+from npgverify.paper.simulation import Comparison, Survey
+from npgverify.report import tables
+from npgverify.report.blocks import Block, Figure, Formulas, Heading, Replay, Table, Text
+from npgverify.report.tables import counted, readable
+
+NO_PROOF = (
+    "'holds' means that it was shown, in exact or ball arithmetic, on every instance and step tried. It is not a proof."
+)
+DRAWN_STATES = 8
+
+
+def describe(subject: Any) -> list[Block]:
+    if isinstance(subject, Verdict):
+        return _verdict(subject)
+    if isinstance(subject, Certificate):
+        return [
+            Heading(subject.claim.name, REFUTED),
+            *statement(subject.claim),
+            *instance(subject.claim, subject.witness, "Counterexample"),
+        ]
+    if isinstance(subject, MDP):
+        return [Text(tables.model_sentence(subject) + "."), *tables.model_table(subject)]
+    if isinstance(subject, list):
+        return verdict_table(subject) if all(isinstance(item, Verdict) for item in subject) else proof_table(subject)
+    for kind, table in (
+        (Optimum, tables.optimum_table), (Trajectory, tables.trajectory_table),
+        (Comparison, tables.comparison_table), (Survey, tables.survey_table),
+    ):  # fmt: skip
+        if isinstance(subject, kind):
+            return table(subject)  # type: ignore[operator]
+    if hasattr(subject, "rests_on"):  # importing its class would load z3 and sympy
+        return _proof(subject)
+    raise InputError(f"There is no report for {quote(subject)}.")
+
+
+def file_stem(claim: Claim) -> str:
+    """Safe as a file name and in a shell."""
+    stem = re.sub(r"[^A-Za-z0-9.]+", "-", claim.name).strip("-.")[:60] if claim.name != claim.text else ""
+    return stem or "certificate"
+
+
+def statement(claim: Claim) -> list[Block]:
+    lines = [("claim", claim.statement), *(("given", condition) for condition in claim.given)]
+    lines += [("where", Node("==", (name(key), node))) for key, node in claim.let.items()]
+    return [Formulas(lines), *[Text(f"Algorithm: {claim.algorithm}.")] * claim.needs_run]
+
+
+def instance(claim: Claim, witness: Witness, title: str) -> list[Block]:
+    """The model, the parameters and both sides."""
+    mdp = witness.instance.mdp
+    facts = [tables.model_sentence(mdp)] if mdp else []
+    facts += [f"{key} = {readable(value)}" for key, value in witness.instance.parameters.items() if key in claim.names]
+    facts += [f"Delta = {readable(optimum(mdp).delta)}"] if mdp and "Delta" in claim.names else []  # type: ignore[arg-type]
+    facts += [f"⌈{key}⌉ = {value:,}" for key, value in thresholds(claim, witness.instance).items()]
+    facts += ["a first policy that is not uniform"] * bool(witness.instance.policy)
+    blocks: list[Block] = [Text(f"{title}: {', '.join(facts)}.".replace("= ≈", "≈"))] * bool(facts)
+    blocks += tables.model_table(mdp) if mdp and mdp.n_states <= 2 * DRAWN_STATES else []
+    parts = conjuncts(claim.statement)
+    blocks += [Formulas([("part", parts[witness.part])])] * (len(parts) > 1)
+    if witness.left is None:
+        return [*blocks, Text(f"At {witness.place}.")]
+    digits = next((d for d in (10, 20, 30) if decimal(witness.left, d) != decimal(witness.right, d)), 10)
+    return [
+        *blocks,
+        Table(
+            ["at", "left side", "right side"],
+            [[witness.place, decimal(witness.left, digits), decimal(witness.right, digits)]],
+        ),
+    ]
+
+
+def _verdict(verdict: Verdict) -> list[Block]:
+    claim, witness, entry = verdict.claim, verdict.witness, ENTRIES.get(verdict.claim.name)
+    title = "Claim" if claim.name == claim.text else claim.name + (f", {entry.title}" if entry else "")
+    blocks = [
+        Heading(title, verdict.verdict),
+        *statement(claim),
+        *([Text(entry.reading)] if entry and entry.reading else []),
+    ]
+    if witness:
+        blocks += instance(claim, witness, "Counterexample" if verdict.certificate else "Tightest instance")
+    sentences = [verdict.margin[0].upper() + verdict.margin[1:] + "."] if verdict.margin else []
+    if verdict.verdict == HOLDS:
+        sentences.append(
+            f"It holds at {counted(verdict.steps, 'step')} of {counted(verdict.instances, 'instance')}, which is not a proof."
+        )
+    elif verdict.certificate:
+        sentences.append("Certified in ball arithmetic.")
+    blocks.append(Text(" ".join([*sentences, *verdict.notes])))
+    if witness and K in claim.axes and witness.left is not None:
+        blocks.append(Figure(verdict, "Both sides of the claim against the iteration k, on a logarithmic axis."))
+    if verdict.certificate:
+        mdp = verdict.certificate.mdp
+        if mdp and mdp.n_states <= DRAWN_STATES and len(mdp.actions) <= 4:
+            blocks.append(Figure(mdp, "The counterexample's states and actions, as in the table above."))
+        blocks.append(Replay(file_stem(claim) + ".json", json_text(verdict.certificate.to_json())))
+    return blocks
+
+
+def verdict_table(verdicts: Sequence[Verdict], *, titles: bool = True) -> list[Block]:
+    titles = titles and any(verdict.claim.name in ENTRIES for verdict in verdicts)
+    rows = []
+    for verdict in verdicts:
+        entry = ENTRIES.get(verdict.claim.name)
+        about = [entry.title if entry else verdict.claim.text] * titles
+        counts = f"{verdict.instances:,}", f"{verdict.steps:,}"
+        rows.append([verdict.claim.name, *about, verdict.verdict, *counts, verdict.margin.replace("tightest ", "")])
+    table = Table(["claim", *["statement"] * titles, "verdict", "instances", "steps", "tightest or failure"], rows)
+    return [table, *[Text(NO_PROOF)] * any(verdict.verdict == HOLDS for verdict in verdicts)]
+
+
+def _proof(report: Any) -> list[Block]:
+    rows = []
+    for step in report.steps:
+        surprise = "" if step.as_documented else f" (documented as {step.expected or 'neither refuted nor open'})"
+        rows.append([step.label, step.status, step.claim.text, step.detail + surprise])
+    used = ", ".join(f"{other} ({status})" for other, status in report.rests_on.items())
+    blocks = [Heading(report.name, report.status), Table(["step", "status", "statement", "how"], rows)]
+    blocks.append(Text(f"{report.summary[0].upper()}{report.summary[1:]}." + f" Uses {used}." * bool(used)))
+    first = report.first_false_step
+    return blocks + (instance(first.claim, first.certificate.witness, f"Witness for {first.label}") if first else [])
+
+
+def proof_table(reports: Sequence[Any]) -> list[Block]:
+    rows = []
+    for report in reports:
+        statuses = [step.status for step in report.steps]
+        counts = ", ".join(
+            f"{statuses.count(one)} {one}"
+            for one in ("proved", "checked", "cited", "refuted", "open")
+            if one in statuses
+        )
+        remark = report.summary * (report.status == "refuted") + " NOT AS DOCUMENTED" * (not report.as_documented)
+        rows.append([report.name, report.status, counts, remark.strip()])
+    return [Table(["result", "weakest", "steps", "finding"], rows)]

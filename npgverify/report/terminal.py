@@ -1,0 +1,67 @@
+"""Documents in the terminal."""
+
+from __future__ import annotations
+
+import io
+import sys
+from collections.abc import Iterable
+
+import rich.box
+import rich.table
+import rich.text
+from rich.console import Console
+
+from npgverify.errors import printable
+from npgverify.language.printer import to_text as formula_text
+from npgverify.report.blocks import Block, Formulas, Heading, Table, Text
+
+_COLOURS = {
+    "refuted": "bold red",
+    "holds": "green",
+    "proved": "green",
+    "undecided": "yellow",
+    "open": "yellow",
+    "not-applicable": "yellow",
+}
+_PIPE_WIDTH = 130
+
+
+def width() -> int:
+    return Console().width if sys.stdout.isatty() else _PIPE_WIDTH
+
+
+def show(blocks: Iterable[Block]) -> None:
+    _print(Console(width=width(), highlight=False), blocks)
+
+
+def to_text(blocks: Iterable[Block]) -> str:
+    buffer = io.StringIO()
+    _print(Console(file=buffer, width=110, highlight=False, force_jupyter=False), blocks)
+    return buffer.getvalue()
+
+
+def _plain(text: str, style: str = "") -> rich.text.Text:
+    """Never markup, and never a control sequence."""
+    return rich.text.Text(printable(text), style)
+
+
+def _print(console: Console, blocks: Iterable[Block]) -> None:
+    for position, block in enumerate(blocks):
+        if isinstance(block, Heading):
+            status = _plain(block.status and f": {block.status}", _COLOURS.get(block.status, ""))
+            console.print(rich.text.Text("\n" * bool(position)) + _plain(block.text, "bold") + status)
+        elif isinstance(block, Text):
+            console.print(_plain(block.text), soft_wrap=not console.is_terminal)
+        elif isinstance(block, Formulas):
+            for word, node in block.lines:
+                text = formula_text(node)
+                console.print(
+                    _plain(f"  {word:<6}{text.replace('==', '=', 1) if word == 'where' else text}"), soft_wrap=True
+                )
+        elif isinstance(block, Table):
+            table = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1))
+            for header in block.headers:
+                table.add_column(_plain(header), overflow="fold")
+            for row in block.rows:
+                table.add_row(*(_plain(cell, _COLOURS.get(cell, "")) for cell in row))
+            console.print(table)
