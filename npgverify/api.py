@@ -139,7 +139,7 @@ def audit(*ids: str, jobs: int = 1) -> list[Verdict]:
 
 
 def replay(certificate: Any) -> Verdict:
-    """Recompute a certificate, given as a file, a dict or a Certificate. It is confirmed if the verdict is 'refuted'."""
+    """Recompute a certificate, given as a file, a dict or a Certificate. The verdict 'refuted' confirms it."""
     if isinstance(certificate, str | os.PathLike):
         certificate = parse_json(read_text(certificate), certificate)
     data = certificate.to_json() if isinstance(certificate, Certificate) else certificate

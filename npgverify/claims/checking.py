@@ -48,6 +48,6 @@ def verdict_of(claim: Claim, outcome: Outcome, last_step: int) -> Verdict:
         verdict, notes = NOT_APPLICABLE, [f"Nothing was checked up to k = {last_step:,}: {outcome.reason}."]
     if outcome.skipped and verdict in (HOLDS, REFUTED):
         notes.append(f"Steps left out in whole or in part: {outcome.skipped:,}, where {outcome.reason}.")
-    certificate = outcome.violation and certify(claim, outcome.violation, outcome.bits)
+    certificate = certify(claim, outcome.violation, outcome.bits) if outcome.violation else None
     counts = int(outcome.steps > 0), outcome.steps
     return Verdict(claim, verdict, certificate, outcome.tightest, *counts, tuple(notes), last_step)

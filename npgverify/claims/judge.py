@@ -38,7 +38,7 @@ class Finding(NamedTuple):
     ratio: Number
 
     def witness(self, instance: Instance) -> Witness:
-        return Witness(instance, *self[1:5], *(None if x is None else to_mpf(x) for x in self[5:]))  # type: ignore[call-arg]
+        return Witness(instance, *self[1:5], *(None if x is None else to_mpf(x) for x in self[5:]))
 
 
 class Judge:

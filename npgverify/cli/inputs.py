@@ -45,11 +45,12 @@ def claims_from(
         claims = [api.claim(source, **options)]
     else:
         # In a formula, --set declares the parameter too.
-        claims = [Claim(source, **options | {"params": " ".join([options.get("params", ""), *values])})]
-        for unused in values.keys() - claims[0].written_names - {"eta", *options.get("params", "").split()}:
-            raise InputError(
-                f"--set names {quote(unused)}, which the claim does not use.{suggestion(unused, ['eta', *claims[0].written_names])}"
-            )
+        declared = options.get("params", "").split()
+        options["params"] = " ".join([*declared, *values])
+        claims = [Claim(source, **options)]
+        for unused in values.keys() - claims[0].written_names - {"eta", *declared}:
+            hint = suggestion(unused, ["eta", *claims[0].written_names])
+            raise InputError(f"--set names {quote(unused)}, which the claim does not use.{hint}")
     known = {name for claim in claims for name in claim.params}
     for unknown in values.keys() - known:
         raise InputError(f"The claim has no parameter {quote(unknown)}.{suggestion(unknown, known)}")

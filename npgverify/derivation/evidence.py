@@ -14,7 +14,7 @@ from npgverify.claims.examination import examine
 from npgverify.claims.instance import Instance
 from npgverify.claims.judge import Runs
 from npgverify.claims.series import spread, thresholds
-from npgverify.derivation.inference import Contradiction, Inference, Premise, infer
+from npgverify.derivation.inference import NOT_SHOWN, Contradiction, Inference, Premise, infer
 from npgverify.derivation.two_by_two import holds_on_two_by_two
 from npgverify.engines.schedule import StepError
 from npgverify.errors import InputError
@@ -46,7 +46,7 @@ class Question(NamedTuple):
 @dataclass
 class Evidence:
     certificate: Certificate | None = None
-    inference: Inference = Inference(False, "")
+    inference: Inference = NOT_SHOWN
     """Whether it follows from its premises."""
     instances: int = 0
     undecided: int = 0

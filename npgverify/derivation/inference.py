@@ -33,6 +33,9 @@ class Inference(NamedTuple):
     """The methods that showed it, or what is missing."""
 
 
+NOT_SHOWN = Inference(False, "")
+
+
 class Contradiction(Exception):
     """No values meet the hypotheses."""
 
@@ -55,8 +58,8 @@ def infer(claim: Claim, premises: Sequence[Premise], induction: int | None = Non
 def _attempts(
     claim: Claim, premises: Sequence[Premise], used_at: list[Any], goal_at: Any, start: int | None
 ) -> Inference:
-    """An equation is first tried as an identity with the update (2.2) written out. Otherwise π at k + 1 is an unknown."""
-    result = Inference(False, "")
+    """An equation is first tried as an identity, with (2.2) written out. Otherwise π at k + 1 is an unknown."""
+    result = NOT_SHOWN
     equation = claim.needs_run and all(node.op == "==" for node in claim.conclusions)
     for unfold in (True, False)[not equation :]:
         try:
@@ -114,7 +117,7 @@ class _Argument:
             goal, obligations = self._read([node], Place(k=goal_at))
             identity = goal[0].op not in _NO_EQUALITY and vanishes(goal[0].parts[0])
             if not identity and (self._unfold or not solver.implies(self._assumed, goal[0])):
-                return Inference(False, "")
+                return NOT_SHOWN
             unmet = self._unmet(obligations, [])
             if unmet:
                 return Inference(False, f"it was not shown that {unmet.about}")

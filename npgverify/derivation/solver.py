@@ -191,7 +191,7 @@ class _Encoding:
         ]
 
     def product_facts(self) -> list[Any]:
-        """Products of two exponentials are ordered as the sums of their exponents. There are many, so they come last."""
+        """Products of two exponentials are ordered as the sums of their exponents. These are many, so tried last."""
         known, facts = self.exponentials if len(self.exponentials) <= 6 else [], []
         pairs = [(0, 0), *itertools.combinations(range(len(known)), 2)] if known else []
         for left, right in itertools.combinations(pairs, 2):

@@ -44,9 +44,9 @@ def stream(
 ) -> Iterator[Iterate]:
     """Yield the iterates k = 0 … `steps`, keeping none.
 
-    `mdp` is anything that `load` takes. Give one of `step` (η_k), `adaptive` (L_k) and `algorithm`; the default is the constant step `eta`, which is 1
-    unless `parameters` says otherwise. `policy[s][a]` is the first policy. An engine that cannot go on raises
-    `Undecided`.
+    `mdp` is anything that `load` takes. Give one of `step` (η_k), `adaptive` (L_k) and `algorithm`; the default is
+    the constant step `eta`, which is 1 unless `parameters` says otherwise. `policy[s][a]` is the first policy. An
+    engine that cannot go on raises `Undecided`.
     """
     steps, digits = (
         limits.whole_number(steps, "steps", 0, limits.STEPS),

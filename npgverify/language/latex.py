@@ -8,7 +8,7 @@ from npgverify.language.tree import AGGREGATES, Node
 
 # Each name's LaTeX. '#' stands for the iteration.
 _NAMES = {
-    "A": r"|\mathcal{A}|", "S": r"|\mathcal{S}|", "A_min": r"|\mathcal{A}|_{\min}", "rho": r"\rho(s)",
+    "A": r"{|\mathcal{A}|}", "S": r"{|\mathcal{S}|}", "A_min": r"{|\mathcal{A}|}_{\min}", "rho": r"\rho(s)",
     "rho_next": r"\rho(s')", "rho_min": r"\rho_{\min}", "reward": "r(s,a)", "P": r"P(s' \mid s,a)",
     "P_star": r"P^{\star}(s' \mid s)", "V_star": r"V^{\star}(s)", "Q_star": r"Q^{\star}(s,a)",
     "Adv_star": r"A^{\star}(s,a)", "pi_star": r"\pi^{\star}(a \mid s)", "d_star": r"d^{\star}(s)",
@@ -42,10 +42,9 @@ def name_latex(name: str, iteration: str = "k") -> str:
     stem, _, subscript = name.partition("_")
     if len(stem) == 2 and stem[1].isdigit() and not subscript:
         stem, subscript = stem[0], stem[1]
-    if stem in GREEK.values() or len(stem) == 1:
-        if "_" not in subscript:
-            head = stem if len(stem) == 1 else "\\" + stem
-            return f"{head}_{{{iteration if subscript == 'k' else name_latex(subscript)}}}" if subscript else head
+    if (stem in GREEK.values() or len(stem) == 1) and "_" not in subscript:
+        head = stem if len(stem) == 1 else "\\" + stem
+        return f"{head}_{{{iteration if subscript == 'k' else name_latex(subscript)}}}" if subscript else head
     return r"\mathrm{" + name.replace("_", r"\_") + "}"
 
 

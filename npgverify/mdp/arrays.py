@@ -97,9 +97,10 @@ def as_array(value: Any, what: str) -> np.ndarray:
         ):
             return as_array(np.stack(listed), what)  # keeps float32 as it is
         array = np.array(listed, dtype=object)
+        ragged = any(isinstance(entry, list | tuple | np.ndarray) for entry in array.flat)
     except ValueError:
-        array = None
-    if array is None or any(isinstance(entry, list | tuple | np.ndarray) for entry in array.flat):
+        ragged = True
+    if ragged:
         raise InputError(f"{what} is ragged: its rows differ in length. Mark a missing action with a row of zeros.")
     return array
 

@@ -29,7 +29,7 @@ def items(value: Any, what: str, length: int | None = None, per: str = "state") 
     if length is not None and len(value) != length:
         hint = " Lists cannot be ragged: mark a missing action with copies 0." if per == "action" else ""
         raise InputError(f"{what} has {len(value)} entries, but needs {length}, one per {per}.{hint}")
-    return value.tolist() if getattr(value, "dtype", None) == np.float64 else list(value)
+    return value.tolist() if isinstance(value, np.ndarray) and value.dtype == np.float64 else list(value)
 
 
 class Intake:

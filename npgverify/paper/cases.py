@@ -93,9 +93,9 @@ def structured() -> list[Case]:
     cases = []
     for name, mdp in models.items():
         values = {
-            "eta": pick("1/10", "1/2", 1, 3), "lambda": pick("11/10", 2, 5), "L": pick("1/10", 1, 4), "t": pick("1/10", 1),
-            "p": pick("5/4", "3/2", 2), "Ltilde": pick("3/8", 2, 30), "M": pick(10, 40), "a": pick("1/2", 1, 3),
-            "b": pick("1/2", 1, 4), "q": pick("1/3", 1, 2), "r0": pick(0, "1/10", 1),
+            "eta": pick("1/10", "1/2", 1, 3), "lambda": pick("11/10", 2, 5), "L": pick("1/10", 1, 4),
+            "t": pick("1/10", 1), "p": pick("5/4", "3/2", 2), "Ltilde": pick("3/8", 2, 30), "M": pick(10, 40),
+            "a": pick("1/2", 1, 3), "b": pick("1/2", 1, 4), "q": pick("1/3", 1, 2), "r0": pick(0, "1/10", 1),
         }  # fmt: skip
         cases.append(Case(name, mdp, values, 600, adaptive_steps=14, multiple=Fraction(pick(1, 1, 2))))
     skewed = [["1/10", "9/10"], ["1/100", "99/100"], ["2/3", "1/3"]]

@@ -20,7 +20,7 @@ ENTRIES = [
         "linear rate of a constant step",
         *_MAIN,
         false=True,
-        reading="κ is not rounded. With Δ = ∞ the bound holds 0·∞, so such models are left out.",
+        reading="κ is not rounded. With Δ = ∞ the bound contains 0·∞, so such models are left out.",
     ),
     entry("theorem-3.1-repaired", "with κ = λD/Δ", *_MAIN, let=_REPAIRED, reading="Only the constant in κ changes."),
     entry("lemma-3.4", "bad actions decay after κ", *_DECAY, false=True, reading=_ROUNDING),

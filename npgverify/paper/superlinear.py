@@ -28,7 +28,7 @@ ENTRIES = [
         let={"b": "Ltilde*M"},
         adaptive="L*p^k",
         false=True,
-        reading="The algorithm is Algorithm 3. (3.6) is checked on every iterate up to k, and shown for all later ones.",
+        reading="It is read for Algorithm 3. (3.6) is checked on each iterate up to k, and shown for all later ones.",
     ),
     entry(
         "theorem-3.3-repaired",

@@ -29,6 +29,12 @@ NO_PROOF = (
     "'holds' means that it was shown, in exact or ball arithmetic, on every instance and step tried. It is not a proof."
 )
 DRAWN_STATES = 8
+_TABLES: dict[type, Any] = {
+    Optimum: tables.optimum_table,
+    Trajectory: tables.trajectory_table,
+    Comparison: tables.comparison_table,
+    Survey: tables.survey_table,
+}
 
 
 def describe(subject: Any) -> list[Block]:
@@ -44,12 +50,8 @@ def describe(subject: Any) -> list[Block]:
         return [Text(tables.model_sentence(subject) + "."), *tables.model_table(subject)]
     if isinstance(subject, list):
         return verdict_table(subject) if all(isinstance(item, Verdict) for item in subject) else proof_table(subject)
-    for kind, table in (
-        (Optimum, tables.optimum_table), (Trajectory, tables.trajectory_table),
-        (Comparison, tables.comparison_table), (Survey, tables.survey_table),
-    ):  # fmt: skip
-        if isinstance(subject, kind):
-            return table(subject)  # type: ignore[operator]
+    if type(subject) in _TABLES:
+        return _TABLES[type(subject)](subject)
     if hasattr(subject, "rests_on"):  # importing its class would load z3 and sympy
         return _proof(subject)
     raise InputError(f"There is no report for {quote(subject)}.")
@@ -103,9 +105,8 @@ def _verdict(verdict: Verdict) -> list[Block]:
         blocks += instance(claim, witness, "Counterexample" if verdict.certificate else "Tightest instance")
     sentences = [verdict.margin[0].upper() + verdict.margin[1:] + "."] if verdict.margin else []
     if verdict.verdict == HOLDS:
-        sentences.append(
-            f"It holds at {counted(verdict.steps, 'step')} of {counted(verdict.instances, 'instance')}, which is not a proof."
-        )
+        tried = f"{counted(verdict.steps, 'step')} of {counted(verdict.instances, 'instance')}"
+        sentences.append(f"It holds at {tried}, which is not a proof.")
     elif verdict.certificate:
         sentences.append("Certified in ball arithmetic.")
     blocks.append(Text(" ".join([*sentences, *verdict.notes])))
@@ -137,7 +138,7 @@ def _proof(report: Any) -> list[Block]:
         surprise = "" if step.as_documented else f" (documented as {step.expected or 'neither refuted nor open'})"
         rows.append([step.label, step.status, step.claim.text, step.detail + surprise])
     used = ", ".join(f"{other} ({status})" for other, status in report.rests_on.items())
-    blocks = [Heading(report.name, report.status), Table(["step", "status", "statement", "how"], rows)]
+    blocks: list[Block] = [Heading(report.name, report.status), Table(["step", "status", "statement", "how"], rows)]
     blocks.append(Text(f"{report.summary[0].upper()}{report.summary[1:]}." + f" Uses {used}." * bool(used)))
     first = report.first_false_step
     return blocks + (instance(first.claim, first.certificate.witness, f"Witness for {first.label}") if first else [])

@@ -28,7 +28,7 @@ from npgverify.report.diagram import draw_model
 
 FORMATS = ("png", "svg", "pdf")
 _SIZE = (5.6, 3.7)
-_STYLES = [
+_STYLES: list[dict[str, Any]] = [
     {"color": "#0b5394", "linestyle": "-", "marker": "o"},
     {"color": "#b3541e", "linestyle": "--", "marker": "s"},
     {"color": "#17672f", "linestyle": "-.", "marker": "^"},
@@ -56,8 +56,8 @@ def plot(subject: Any, ax: Any = None, **style: Any) -> Any:
     return ax
 
 
-def _series(ax: Any, steps: Sequence[int], logs: Sequence[float], label: str, **style: Any) -> None:
-    """Draws log₁₀ values on a linear axis that is labelled in powers of ten, as Matplotlib's log scale ends at 1e-308."""
+def _series(ax: Any, steps: Sequence[int], logs: Any, label: str, **style: Any) -> None:
+    """Draws log₁₀ values on an axis that is labelled in powers of ten: Matplotlib's log scale ends at 1e-308."""
     heights = np.array(logs, float)
     heights[~(np.abs(heights) < 1e300)] = np.nan
     drawn = len(ax.get_legend_handles_labels()[0])

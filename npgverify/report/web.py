@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import html
 from collections.abc import Iterable, Sequence
+from importlib.resources import files
 
 from npgverify import __version__
 from npgverify.claims.verdict import Verdict
@@ -16,19 +17,6 @@ from npgverify.report.blocks import Block, Figure, Formulas, Heading, Replay, Ta
 from npgverify.report.documents import describe, verdict_table
 
 _STATUSES = ("refuted", "holds", "not-refuted", "undecided", "not-applicable", "proved", "checked", "cited", "open")
-_STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff; max-width: 58rem; margin: auto; padding: 1rem;
-       overflow-wrap: anywhere }
-h1 { font-size: 1.6rem } h2 { font-size: 1.2rem } section { border-top: 1px solid #ccc; margin-top: 2rem }
-.wide { overflow-x: auto; margin: .7rem 0 } table { border-collapse: collapse; font-size: .92rem }
-th, td { text-align: left; padding: .2rem .8rem .2rem 0; border-bottom: 1px solid #e3e3e3; white-space: nowrap }
-.formulas th, .formulas td { border: 0; font-weight: normal } .formulas th { color: #555 }
-math { font-size: 1.15em; math-style: normal; padding: .2rem 0 }
-.refuted { color: #b3261e; font-weight: 600 } .holds, .proved { color: #17672f } .undecided, .open { color: #8a5a00 }
-img { width: 100%; max-width: 28rem; vertical-align: middle } pre { background: #f4f4f4; padding: .6rem; overflow-x: auto }
-@media (max-width: 40rem) { .summary :is(th, td):is(:nth-last-child(2), :nth-last-child(3), :nth-last-child(5):not(:first-child))
-  { display: none } .summary td { white-space: normal; overflow-wrap: normal } .summary td:nth-last-child(4) { white-space: nowrap } }
-"""
 
 
 def escaped(text: str) -> str:
@@ -45,13 +33,14 @@ def _table(headers: Sequence[str], rows: Iterable[Sequence[str]], kind: str = ""
     left = ' style="text-align:left"'  # notebooks align cells to the right
     head = "".join(f"<th{left}>{escaped(header)}</th>" for header in headers)
     body = "".join("<tr>" + "".join(f"<td{left}>{cell}</td>" for cell in row) + "</tr>" for row in rows)
-    return f'<div class="wide {kind}"><table>{head and f"<thead><tr>{head}</tr></thead>"}<tbody>{body}</tbody></table></div>'
+    head = head and f"<thead><tr>{head}</tr></thead>"
+    return f'<div class="wide {kind}"><table>{head}<tbody>{body}</tbody></table></div>'
 
 
 def _mathml(node: Node) -> str:
     from latex2mathml.converter import convert
 
-    return convert(to_latex(node).replace("<", r"\lt ").replace(">", r"\gt "))
+    return convert(to_latex(node).replace("<", r"\lt ").replace(">", r"\gt ").replace(r"\log ", r"\log\,"))
 
 
 def _data(content: bytes, kind: str) -> str:
@@ -82,7 +71,8 @@ def html_of(blocks: Iterable[Block], *, page: bool) -> str:
                 f'<img alt="{block.description}" src="{_data(rendered(block.subject, "svg"), "image/svg+xml")}">'
             )
         elif page and isinstance(block, Replay):
-            link = f'<a download="{block.file_name}" href="{_data(block.content.encode(), "application/json")}">{block.file_name}</a>'
+            address = _data(block.content.encode(), "application/json")
+            link = f'<a download="{block.file_name}" href="{address}">{block.file_name}</a>'
             parts.append(
                 f"<p>To check this yourself, save {link} and run <code>npgverify replay {block.file_name}</code></p>"
             )
@@ -93,6 +83,7 @@ def html_of(blocks: Iterable[Block], *, page: bool) -> str:
 
 
 def page_of(verdicts: Sequence[Verdict], title: str, introduction: str = "") -> str:
+    style = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
     table, *notes = verdict_table(verdicts)
     assert isinstance(table, Table)
     rows = [[f'<a href="#claim-{i}">{escaped(row[0])}</a>', *map(_cell, row[1:])] for i, row in enumerate(table.rows)]
@@ -103,7 +94,7 @@ def page_of(verdicts: Sequence[Verdict], title: str, introduction: str = "") -> 
     return "\n".join([
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{html.escape(title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n<h1>{escaped(title)}</h1>",
+        f"<title>{html.escape(title)}</title>\n<style>{style}</style>\n</head>\n<body>\n<h1>{escaped(title)}</h1>",
         f"<p>{escaped(introduction)}</p>" * bool(introduction),
         _table(table.headers, rows, "summary"),
         html_of(notes, page=True),

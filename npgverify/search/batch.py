@@ -25,8 +25,9 @@ class Batch:
         return len(self.gamma)
 
     def take(self, chosen: np.ndarray) -> Batch:
-        arrays = (np.take(array, chosen, -1) for array in (self.reward, self.moves, self.copies, self.rho, self.gamma))
-        return Batch(*arrays, {name: values[chosen] for name, values in self.parameters.items()})  # type: ignore[call-arg]
+        reward, moves, copies, rho = (np.take(x, chosen, -1) for x in (self.reward, self.moves, self.copies, self.rho))
+        parameters = {name: values[chosen] for name, values in self.parameters.items()}
+        return Batch(reward, moves, copies, rho, self.gamma[chosen], parameters)
 
     @cached_property
     def optimum(self) -> tuple[np.ndarray, np.ndarray]:

@@ -15,7 +15,7 @@ import numpy as np
 from npgverify.claims.claim import Claim
 from npgverify.language.vocabulary import ACTION, STATE, K
 from npgverify.search.batch import Batch
-from npgverify.search.drafts import TOLERANCES, Draft, draft_of
+from npgverify.search.drafts import TOLERANCES, Draft, batch_of, draft_of
 from npgverify.search.sampling import Sampler
 from npgverify.search.simulation import UNMET, is_quadratic, scores
 from npgverify.search.space import Space
@@ -93,6 +93,7 @@ class _Round:
         self.random = np.random.default_rng(plan.seed)
         self.sampler = Sampler(claim, space, plan.size, plan.width, plan.steps, self.random)
         self.artefacts = self.ties = 0
+        self.closest: tuple[float, Batch | None, int] = UNMET, None, 0
         # Many bounds are tight at k = 0, or as γ → 0, without being false. So most climbs ignore the first steps,
         # and half keep γ as it was drawn.
         self.first_step = int(
@@ -118,7 +119,19 @@ class _Round:
             height = self._evaluate(batch)
             if count == plan.batch:
                 leaders, heights = _best_of_each_line(leaders, heights, batch, height)
+        report.closest = None if report.found else self._closest_in_fractions()
         return report
+
+    def _closest_in_fractions(self) -> Candidate | None:
+        """The closest instance, in the simplest fractions that keep it about as close."""
+        score, batch, i = self.closest
+        if batch is None:
+            return None
+        drafts = [draft_of(self.claim, batch, i, tolerance) for tolerance in TOLERANCES]
+        table = _without_equalities(scores(self.claim, batch_of(self.claim, drafts), self.plan.steps))
+        best = table.max(axis=0)
+        chosen = int(np.argmax(best >= min(1.1 * score, best.max())))
+        return Candidate(float(best[chosen]), drafts[chosen], int(table[:, chosen].argmax()))
 
     def _children(self, leaders: Batch) -> Batch:
         parents = np.arange(self.plan.batch) % len(leaders)
@@ -139,13 +152,11 @@ class _Round:
             report.found = self._certified(batch, i, k, float(table[k, i]))
             self.artefacts += bool(best[i] > _CLEAR)
             self.ties += bool(best[i] <= _CLEAR)
-        # What is an equality or rounding is no summit, and not worth showing.
-        table = np.where(table > -100 * EQUAL, -np.inf, table)
+        table = _without_equalities(table)
         best = table.max(axis=0)
         i = int(best.argmax())
-        if best[i] > (report.closest.score if report.closest else UNMET):
-            draft = draft_of(self.claim, batch, i, TOLERANCES[2])
-            report.closest = Candidate(float(best[i]), draft, int(table[:, i].argmax()))
+        if best[i] > self.closest[0]:
+            self.closest = float(best[i]), batch, i
         return table[self.first_step :].max(axis=0)
 
     def _certified(self, batch: Batch, i: int, k: int, score: float) -> Candidate | None:
@@ -162,6 +173,11 @@ class _Round:
             seen = {"S": np.array([self.plan.size]), "A": batch.copies[0].sum(axis=0), "gamma": batch.gamma} | seen
         for name, values in (seen | {"k": np.array([0, self.plan.steps])}).items():
             widen(self.report.ranges, name, float(np.fmin.reduce(values)), float(np.fmax.reduce(values)))
+
+
+def _without_equalities(table: np.ndarray) -> np.ndarray:
+    """An equality, or a violation that balls did not confirm, is no summit and not worth showing."""
+    return np.where(table > -100 * EQUAL, -np.inf, table)
 
 
 def widen(ranges: dict[str, tuple[float, float]], name: str, low: float, high: float) -> None:

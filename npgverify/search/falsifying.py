@@ -98,7 +98,7 @@ class _Search:
         for name, (low, high) in report.ranges.items():
             widen(self.ranges, name, low, high)
         self.found = report.found
-        self.closest = sorted([*self.closest, *filter(None, [report.closest])], key=lambda one: -one.score)[:8]
+        self.closest = sorted([*self.closest, *filter(None, [report.closest])], key=lambda one: -one.score)[:4]
 
     def simplify(self) -> None:
         if self.found is None:
@@ -122,11 +122,9 @@ class _Search:
             self.found = simpler  # kept at once, in case of Ctrl-C
 
     def verdict(self) -> Verdict:
-        outcome, last = Outcome(), 0
-        for candidate in [self.found] if self.found else self.closest:
-            outcome, last = candidate.draft.examined(self.claim, [candidate.k]), candidate.k
-            if outcome.steps:
-                break
+        candidates = [self.found] if self.found else self.closest
+        outcomes = [(candidate.draft.examined(self.claim, [candidate.k]), candidate.k) for candidate in candidates]
+        outcome, last = max(outcomes, key=lambda pair: _interest(pair[0]), default=(Outcome(), 0))
         ranges = {name: [_short(name, end) for end in ends] for name, ends in self.ranges.items()}
         account: dict[str, Any] = {
             "tried": self.instances,
@@ -149,6 +147,10 @@ class _Search:
             notes.append("Finding no counterexample is not a proof.")
         result = NOT_REFUTED if self.met or self.interrupted else NOT_APPLICABLE
         return Verdict(self.claim, result, None, outcome.tightest, self.met, self.steps, tuple(notes), last, account)
+
+
+def _interest(outcome: Outcome) -> tuple[Any, ...]:
+    return bool(outcome.violation), bool(outcome.tightest), (outcome.tightest and outcome.tightest.ratio) or 0
 
 
 def _short(name: str, value: float) -> str:

@@ -113,7 +113,7 @@ class Simulation:
         taken = np.full((steps + 1, len(batch)), np.nan)
         self._values |= {"state_gap": self._gaps[:, :, None, None], "eta_k": taken[:, None, None, None]}
         schedule = None if reads_run or not rule.formula else self._schedule(self.tensors)
-        stop = rule.stop and np.ceil(self.tensors(in_primitives(rule.stop)).ravel())
+        stop = np.ceil(self.tensors(in_primitives(rule.stop)).ravel()) if rule.stop else None
         logits = np.log(batch.copies)
         for k in range(steps + 1):
             logits -= logits.max(axis=1, keepdims=True)
