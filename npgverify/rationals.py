@@ -86,7 +86,7 @@ def from_float(value: Any) -> Fraction:
 
 
 def to_flint(value: Fraction | int) -> fmpq:
-    return fmpq(value.numerator, value.denominator)
+    return fmpq(*value.as_integer_ratio())
 
 
 def to_fraction(value: fmpq) -> Fraction:

@@ -251,6 +251,7 @@ def run(
         require_writable(csv)
     algorithm, stop = choose(step, adaptive, multiple, method), None
     values = inputs.assignments(let, "--let") | inputs.assignments(fixed, "--set")
+    inputs.require_used(values, algorithm)
     mdp = load(model, gamma, layout=layout, encoding=encoding)
     try:
         trajectory = running.run(mdp, steps, engine=engine, digits=digits, algorithm=algorithm, parameters=values)

@@ -8,9 +8,10 @@ from typing import Any
 from npgverify import api
 from npgverify.claims.claim import Claim
 from npgverify.claims.toml_format import read_claims
-from npgverify.engines.algorithms import choose
-from npgverify.engines.setting import named
+from npgverify.engines.algorithms import Algorithm, choose
+from npgverify.engines.setting import named, split_values
 from npgverify.errors import InputError, quote, suggestion
+from npgverify.language.tree import free_names
 
 
 def assignments(texts: list[str] | None, flag: str) -> dict[str, str]:
@@ -23,6 +24,13 @@ def assignments(texts: list[str] | None, flag: str) -> dict[str, str]:
             raise InputError(f"{flag} gives {quote(name)} twice.")
         found[name] = value
     return named(found, "parameter" if flag == "--set" else "definition")
+
+
+def require_used(values: dict[str, str], algorithm: Algorithm) -> None:
+    """A mistyped name would otherwise leave eta at its default without a word."""
+    used = {"eta"}.union(*map(free_names, [*algorithm.formulas, *split_values(values)[1].values()]))
+    for unused in values.keys() - used:
+        raise InputError(f"{quote(unused)} is given a value, but the step does not use it.{suggestion(unused, used)}")
 
 
 def claims_from(

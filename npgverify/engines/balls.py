@@ -76,16 +76,16 @@ def softmax_step(frame: Frame, step: Any, evaluation: Evaluation) -> Frame:
             logits, shares = old, [one]
         else:
             base = losses[leader]
-            logits = [z - step * (loss - base) for z, loss in zip(old, losses, strict=False)]
-            logits[leader] = zero
+            logits = [zero if c == leader else z - step * (losses[c] - base) for c, z in enumerate(old)]
             top = max(logits)  # any leader is valid, so an unsound maximum does no harm
             if top > zero:
                 leader = next(c for c, z in enumerate(logits) if z is top)
                 logits = [z - top for z in logits]
                 logits[leader] = zero
-            weights = list(map(exp, logits))
-            scale = one / sum(weights, zero)
+            weights = [exp(z) for z in logits if z is not zero]
+            scale = one / sum(weights, one)
             shares = [weight * scale for weight in weights]
+            shares.insert(leader, scale)
         table.append(logits)
         leaders.append(leader)
         pi.append(shares)

@@ -18,7 +18,7 @@ from npgverify.engines.reduction import Reduced
 from npgverify.mdp.approximate import float_matrix
 
 _SPREAD_BITS = 16
-_CORRECTION_BITS = 40
+_CORRECTION_BITS = 46
 
 
 class DenseSolver:
@@ -36,7 +36,7 @@ class DenseSolver:
         self._spans = list(zip([0, *ends], ends, strict=False))
         self._starts, self._owner = np.array([0, *ends[:-1]]), np.repeat(np.arange(model.size), counts)
         self._regrets = _objects([regret for state in regrets for regret in state])
-        self._scales = _objects([numbers.lift(model.gamma / row.total) for row in rows])
+        self._zero = numbers.lift(0)
         self._horizon = numbers.lift(1 / (1 - model.gamma))
         self._gamma = int(model.gamma.p), _objects([int(model.gamma.q) * row.total for row in rows])
         self._total_bits = max(row.total for row in rows).bit_length()
@@ -54,19 +54,21 @@ class DenseSolver:
         numbers = self._numbers
         pi = _objects([share for shares in table for share in shares])
         costs = np.add.reduceat(pi * self._regrets, self._starts)
-        if not all(cost > 0 or cost == 0 for cost in costs) or not any(cost > 0 for cost in costs):
+        positive = [cost for cost in costs if cost > self._zero]
+        if not positive or len(positive) + sum(cost == self._zero for cost in costs) < len(costs):
             return None
-        shift = numbers.bits - max(numbers.magnitude(cost) for cost in costs if cost > 0)
-        up, down = numbers.power_of_two(shift), numbers.power_of_two(-shift)
-        solution, ahead = self._refine(pi, [numbers.whole(cost * up) for cost in costs])
+        shift = numbers.bits - numbers.magnitude(max(positive))
+        solution, ahead = self._refine(pi, numbers.fixed(costs, shift))
         if min(solution) << _SPREAD_BITS < max(solution):
             return None
-        gaps = solution * down
-        losses = self._regrets + self._scales * ahead * down
+        gaps = _objects(numbers.unfixed(solution, shift))
+        # γPx, rounded down to whole units. The bound below allows for that unit.
+        losses = self._regrets + _objects(numbers.unfixed(ahead * self._gamma[0] // self._gamma[1], shift))
         if numbers.rigorous:
             residual = np.add.reduceat(pi * (losses - gaps[self._owner]), self._starts)
             # `gaps` holds the solution rounded, in balls that contain it; so the residual is enclosed too.
-            error = arb(0, (self._horizon * max(entry.abs_upper() for entry in residual)).abs_upper())
+            largest = max(entry.abs_upper() for entry in residual) + arb((1, -shift))
+            error = arb(0, (self._horizon * largest).abs_upper())
             gaps, losses = gaps + error, losses + error
         flat = losses.tolist()
         return gaps.tolist(), [flat[start:end] for start, end in self._spans]
@@ -76,8 +78,7 @@ class DenseSolver:
         from scipy.linalg import lapack
 
         numbers, places = self._numbers, self._numbers.bits + self._total_bits
-        whole, unit = numbers.whole, numbers.power_of_two(places)
-        fixed = _objects([whole(share) for share in pi * unit])
+        fixed = _objects(numbers.fixed(pi, places))
         rough = (fixed >> (places - 62)).astype(float) * 2.0**-62
         system = np.eye(self._size) - np.add.reduceat(rough[:, None] * self._floats, self._starts)
         factors, pivots, _ = lapack.dgetrf(system)
@@ -85,10 +86,10 @@ class DenseSolver:
         residual = _objects(costs) << places
         solution, ahead, shift = np.zeros(self._size, object), np.zeros(len(pi), object), numbers.bits
         for _ in range(numbers.bits // 8):
-            dropped = max(0, int(np.abs(residual).max()).bit_length() - 60)
+            dropped = max(0, max(map(int.bit_length, residual)) - 60)
             correction = lapack.dgetrs(factors, pivots, (residual >> dropped).astype(float))[0]
-            shift = max(0, dropped - places + math.frexp(np.abs(correction).max())[1] - self._correction_bits)
-            digits = np.rint(np.ldexp(correction, max(-2000, dropped - places - shift))).astype(np.int64)
+            shift = max(0, dropped - places + math.frexp(max(map(abs, correction.tolist())))[1] - self._correction_bits)
+            digits = (correction * 2.0 ** max(-1000, dropped - places - shift)).astype(np.int64)
             moved, step = self._times_weights(digits), digits.astype(object)
             solution += step << shift
             ahead += moved << shift

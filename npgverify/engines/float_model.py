@@ -48,7 +48,7 @@ class FloatModel:
         if (1 - model.gamma) * 10**12 < 1 or any(move and move.row.total > 1e140 for move in self._moves):
             raise Undecided(f"The discount or a probability is too extreme for floats. {USE_BALLS}")
         if self.dense:
-            self._by_state = np.ascontiguousarray(-self.rows.reshape(self.width, self.size, -1).transpose(1, 0, 2))
+            self._by_state = self.rows.reshape(self.width, self.size, -1).transpose(1, 0, 2)
         else:
             self._prepare_sparse()
 
@@ -85,7 +85,7 @@ class FloatModel:
     def solver(self, pi: np.ndarray) -> Any:
         """A function that solves with I - γP_π, or with its transpose. Pivots stay on the diagonal."""
         if self.dense:
-            system = np.matmul(pi.T[:, None, :], self._by_state).reshape(self.size, self.size)
+            system = np.matmul(np.negative(pi.T, order="C")[:, None, :], self._by_state).reshape(self.size, self.size)
             system.ravel()[:: self.size + 1] += 1
             # The transpose is dominant by columns, so LAPACK swaps no rows, and small gaps keep their digits.
             factors, pivots, _ = lapack.dgetrf(system.T, overwrite_a=True)
@@ -98,11 +98,10 @@ class FloatModel:
 
     def evaluate(self, pi: np.ndarray, log_pi: Any) -> tuple[np.ndarray, np.ndarray]:
         """log δ, and δ as far as floats can hold it. `log_pi` is called if π itself has underflowed too much."""
-        solve, costs = self.solver(pi), (pi * self.regrets).sum(axis=0)
-        if costs.max() > _SMALL:
-            gaps = solve(costs)
-            if gaps.min() > _SMALL:
-                return np.log(gaps), gaps
+        solve, costs = self.solver(pi), np.add.reduce(pi * self.regrets)
+        gaps = solve(costs)
+        if gaps[gaps.argmin()] > _SMALL:
+            return np.log(gaps), gaps
         logs = log_pi()
         log_costs = log_sum(logs + np.log(self.regrets))
         top = log_costs.max()

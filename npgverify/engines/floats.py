@@ -19,6 +19,7 @@ from npgverify.engines.reduction import Reduced
 from npgverify.engines.schedule import Schedule
 from npgverify.errors import Undecided, notify
 from npgverify.language.balls import Unsettled, precision
+from npgverify.language.decimals import to_mpf
 from npgverify.language.tree import free_names
 from npgverify.language.vocabulary import in_primitives
 
@@ -47,7 +48,8 @@ def float_iterates(
 
 class FloatRun:
     def __init__(self, model: Reduced, algorithm: Algorithm, parameters: Mapping[str, Fraction]) -> None:
-        self.model, self.algorithm, self.floats = model, algorithm, FloatModel(model)
+        self.model, self.algorithm = model, algorithm
+        self.floats = model.cache.get("floats") or model.cache.setdefault("floats", FloatModel(model))
         self.k, self._moved, self._warned = 0, False, False
         self._log_unit = log_of(self.floats.unit)
         self._step: Any = None
@@ -64,9 +66,10 @@ class FloatRun:
             self._schedule = Schedule(algorithm, model, self, parameters)
 
     def _set_logits(self, logits: np.ndarray) -> None:
-        self._logits = logits = logits - logits.max(axis=0)
+        self._logits = logits = logits - np.maximum.reduce(logits)
         weights = np.exp(logits)
-        self._pi = weights / weights.sum(axis=0)
+        weights /= np.add.reduce(weights)
+        self._pi = weights
         self._log_gaps, self._gaps = self.floats.evaluate(self._pi, self._log_pi)
 
     def _log_pi(self) -> np.ndarray:
@@ -165,7 +168,7 @@ class FloatRun:
             None if self.algorithm.kind == "value-iteration" else _LogPolicy(self._logits),
         )
         unit = self._log_unit
-        return Iterate(self.k, log_gap + unit, float(logs.max()) + unit, self._step, self.model, _exp, details)  # type: ignore[arg-type]
+        return Iterate(self.k, log_gap + unit, float(logs[logs.argmax()]) + unit, self._step, self.model, _exp, details)  # type: ignore[arg-type]
 
     def _require_digits(self, log_gap: float) -> None:
         if (
@@ -224,4 +227,4 @@ class _Exponentials:
 
 
 def _exp(log: float) -> Any:
-    return mpmath.exp(log, prec=64)
+    return to_mpf(arb(math.exp(log))) if abs(log) < 700 else mpmath.exp(log, prec=64)

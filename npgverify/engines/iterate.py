@@ -51,6 +51,9 @@ class Iterate:
         """The step that led here, or None."""
         return None if self._step is None else to_mpf(self._step)
 
+    def repeats_step_of(self, other: Any) -> bool:
+        return self._step is other._step
+
     @property
     def state_gaps(self) -> list[Any]:
         gaps = self._details[0]

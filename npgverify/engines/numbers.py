@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import mpmath
 from flint import arb, fmpq
+from mpmath.libmp import from_man_exp, to_fixed
 
 from npgverify.language.decimals import to_mpf
 
@@ -25,11 +28,21 @@ class BallNumbers:
         mantissa, exponent = value.mid().man_exp()
         return int(mantissa.bit_length() + exponent)
 
-    def power_of_two(self, exponent: int) -> Any:
-        return arb((1, exponent))
+    def fixed(self, values: Iterable[Any], places: int) -> list[int]:
+        """Each value times 2^places, roughly, as an integer."""
+        unit = arb((1, places))
+        return [int((value * unit).mid().floor().mid().unique_fmpz()) for value in values]
 
-    def whole(self, value: Any) -> int:
-        return int(value.mid().floor().mid().unique_fmpz())
+    def unfixed(self, wholes: Iterable[int], places: int) -> list[Any]:
+        unit = arb((1, -places))
+        return [unit * whole for whole in wholes]
+
+
+@lru_cache(maxsize=8)
+def _context(bits: int) -> Any:
+    context = mpmath.MPContext()
+    context.prec = bits
+    return context
 
 
 class MpNumbers(BallNumbers):
@@ -39,8 +52,7 @@ class MpNumbers(BallNumbers):
 
     def __init__(self, bits: int) -> None:
         super().__init__(bits)
-        self._context = mpmath.MPContext()
-        self._context.prec = bits
+        self._context = _context(bits)
         self.exp, self.lift = self._context.exp, self._lift
 
     def _lift(self, value: Any) -> Any:
@@ -51,8 +63,9 @@ class MpNumbers(BallNumbers):
     def magnitude(self, value: Any) -> int:
         return int(self._context.mag(value)) if value else 0
 
-    def power_of_two(self, exponent: int) -> Any:
-        return self._context.ldexp(1, exponent)
+    def fixed(self, values: Iterable[Any], places: int) -> list[int]:
+        raw = [value._mpf_ for value in values]
+        return [int(to_fixed(number, places)) if number[2] + number[3] > -places else 0 for number in raw]
 
-    def whole(self, value: Any) -> int:
-        return int(value)
+    def unfixed(self, wholes: Iterable[int], places: int) -> list[Any]:
+        return [self._context.make_mpf(from_man_exp(whole, -places, self.bits)) for whole in wholes]

@@ -32,7 +32,7 @@ class Trajectory(Displayed, Plotted):
         if self.engine == "ball":
             self.gap_radius.append(iterate.gap_radius)
         if iterate.k:
-            self.step.append(iterate.step)
+            self.step.append(self.step[-1] if self.step and iterate.repeats_step_of(self._last) else iterate.step)
         self._last = iterate
 
     def __len__(self) -> int:

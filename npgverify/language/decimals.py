@@ -14,9 +14,13 @@ from npgverify.language.balls import Number, precision
 
 def to_mpf(value: Number) -> Any:
     """A ball's midpoint, exactly; a rational, to 256 bits."""
-    with precision(max(256, value.bits() if type(value) is arb else 0)):
-        mantissa, exponent = arb(value).mid().man_exp()
-    return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(int(mantissa), int(exponent)))
+    if type(value) is not arb:
+        with precision(256):
+            value = arb(value)
+    mantissa, exponent = value.mid().man_exp()
+    # Arb's mantissa is odd, so this is mpmath's normal form already.
+    whole = int(mantissa)
+    return mpmath.mp.make_mpf((int(whole < 0), mpmath.libmp.MPZ(abs(whole)), int(exponent), whole.bit_length()))
 
 
 def to_ball(value: Any) -> arb:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Sequence
 from fractions import Fraction
@@ -18,12 +19,13 @@ NOISE = 1e-13
 
 def float_matrix(rows: Sequence[Row], size: int) -> Any:
     """The rows as a NumPy array, or as a SciPy CSR array if that is cheaper to work with."""
-    lengths = [len(row.targets) for row in rows]
+    all_targets, all_weights, totals = zip(*rows, strict=True)
+    lengths = list(map(len, all_targets))
     count = sum(lengths)
-    targets = np.fromiter(itertools.chain.from_iterable(row.targets for row in rows), np.int32, count)
-    if all(row.total < 1e300 for row in rows):
-        chances = np.fromiter(itertools.chain.from_iterable(row.weights for row in rows), float, count)
-        chances /= np.repeat([float(row.total) for row in rows], lengths)
+    targets = np.fromiter(itertools.chain.from_iterable(all_targets), np.int32, count)
+    if max(totals) < 1e300:
+        chances = np.fromiter(itertools.chain.from_iterable(all_weights), float, count)
+        chances /= np.repeat(np.array(totals, float), lengths)
     else:
         chances = np.array([weight / row.total for row in rows for weight in row.weights])
     if size <= 150 or count > 0.1 * len(rows) * size:
@@ -38,17 +40,22 @@ def float_matrix(rows: Sequence[Row], size: int) -> Any:
 def approximate_optimum(mdp: MDP) -> tuple[list[int], np.ndarray, Fraction]:
     """A near-optimal policy; V* - Q* with rounding noise set to zero; and the unit in which that is measured."""
     size, width, gamma = mdp.n_states, len(mdp.actions), min(float(mdp.gamma), 1 - 1e-14)
-    unit = max(map(abs, mdp.reward_range)) or Fraction(1)
-    top, bottom = unit.numerator, unit.denominator
-    rewards = np.array([[r.numerator * bottom / (r.denominator * top) for r in row] for row in mdp.rewards])
-    rewards[np.array(mdp.copies) == 0] = -np.inf
+    rewards, unit = _float_rewards(mdp)
+    if any(0 in counts for counts in mdp.copies):
+        rewards[np.array(mdp.copies) == 0] = -np.inf
     moves = float_matrix([row for rows in mdp.rows for row in rows], size) * gamma
     dense, states = isinstance(moves, np.ndarray), np.arange(size)
 
     def backup(values: np.ndarray) -> np.ndarray:
         return rewards + (moves @ values).reshape(size, width)
 
-    policy = rewards.argmax(axis=1)
+    def swept(action_values: np.ndarray, sweeps: int) -> np.ndarray:
+        """On a long chain, news of a reward travels one state per improvement. Sweeps carry it more cheaply."""
+        for _ in range(0 if dense else sweeps):
+            action_values = backup(functools.reduce(np.maximum, action_values.T))
+        return action_values
+
+    policy = swept(rewards, 25).argmax(axis=1)
     for _ in range(1000):
         values = _solve(moves[states * width + policy], rewards[states, policy])
         action_values = backup(values)
@@ -56,14 +63,21 @@ def approximate_optimum(mdp: MDP) -> tuple[list[int], np.ndarray, Fraction]:
         noise = NOISE * np.maximum(scale, np.abs(action_values.max(axis=1))) + 1e-300
         if (action_values.max(axis=1) - action_values[states, policy] <= noise).all():
             break
-        # On a long chain, news of a reward travels one state per improvement. Sweeps carry it more cheaply.
-        for _ in range(0 if dense else 200):
-            action_values = backup(action_values.max(axis=1))
+        action_values = swept(action_values, 200)
         better = action_values.max(axis=1) - action_values[states, policy] > noise
         policy = np.where(better, action_values.argmax(axis=1), policy)
     regrets = action_values.max(axis=1, keepdims=True) - action_values
     regrets[(regrets <= noise[:, None]) | np.isinf(regrets)] = 0
     return policy.tolist(), regrets, unit
+
+
+def _float_rewards(mdp: MDP) -> tuple[np.ndarray, Fraction]:
+    """The rewards, in a unit that keeps them within the range of floats."""
+    ratios = [reward.as_integer_ratio() for row in mdp.rewards for reward in row]
+    size = max((top.bit_length() - bottom.bit_length() for top, bottom in set(ratios) if top), default=0)
+    unit = Fraction(2) ** size if abs(size) > 300 else Fraction(1)
+    ratios = ratios if unit == 1 else [(Fraction(*ratio) / unit).as_integer_ratio() for ratio in ratios]
+    return np.array([top / bottom for top, bottom in ratios]).reshape(mdp.n_states, -1), unit
 
 
 def _solve(moves: Any, right: np.ndarray) -> np.ndarray:

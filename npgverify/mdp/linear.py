@@ -34,15 +34,20 @@ class Effort:
         self.spend(operations * (2e-6 + 1e-6 * (operand.height_bits() / 1000) ** 1.5))
 
 
+def over_one_denominator(values: Sequence[fmpq]) -> tuple[int, list[int]]:
+    common, bottoms = fmpz(1), [value.q for value in values]
+    for bottom in bottoms:
+        if common % bottom:
+            common = common.lcm(bottom)
+    return int(common), [int(value.p * (common // bottom)) for value, bottom in zip(values, bottoms, strict=True)]
+
+
 def expectations(rows: Sequence[Row], values: Sequence[fmpq]) -> list[fmpq]:
     """Each row's average of `values`."""
     if sum(len(row.targets) for row in rows) <= _SHORT_ROW * len(rows):
         return [sum((values[t] * w for t, w in row.pairs()), fmpq(0)) / row.total for row in rows]
     # Over one denominator, a long row costs one gcd and not one for each entry.
-    common = fmpz(1)
-    for value in values:
-        common = common.lcm(value.q)
-    tops = [int(value.p * (common // value.q)) for value in values]
+    common, tops = over_one_denominator(values)
     return [
         fmpq(sum(map(operator.mul, row.weights, map(tops.__getitem__, row.targets))), common * row.total)
         for row in rows
@@ -52,6 +57,8 @@ def expectations(rows: Sequence[Row], values: Sequence[fmpq]) -> list[fmpq]:
 def discounted_sum(gamma: fmpq, rows: Sequence[Row], right: Sequence[fmpq], effort: Effort | None = None) -> list[fmpq]:
     """Solve x = right + γPx, one strongly connected block at a time."""
     effort, x = effort or Effort(), [fmpq(0)] * len(rows)
+    if all(row.total == 1 == len(row.targets) for row in rows):
+        return _along_paths(gamma, [row.targets[0] for row in rows], right)
     for block in _blocks(rows):
         place = {state: i for i, state in enumerate(block)}
         known = [right[s] for s in block]
@@ -70,6 +77,24 @@ def discounted_sum(gamma: fmpq, rows: Sequence[Row], right: Sequence[fmpq], effo
         for state, value in zip(block, solved, strict=True):
             x[state] = value
     return x
+
+
+def _along_paths(gamma: fmpq, following: list[int], right: Sequence[fmpq]) -> list[fmpq]:
+    """A deterministic chain: each path ends in a cycle, whose value is a geometric series."""
+    x: dict[int, fmpq] = {}
+    for state in range(len(following)):
+        path: dict[int, None] = {}
+        while state not in x and state not in path:
+            path[state], state = None, following[state]
+        visited = list(path)
+        if state not in x:
+            cycle, total = visited[visited.index(state) :], fmpq(0)
+            for member in reversed(cycle):
+                total = right[member] + gamma * total
+            x[state] = total / (1 - gamma ** len(cycle))
+        for member in reversed(visited):
+            x[member] = right[member] + gamma * x[following[member]]
+    return [x[state] for state in range(len(following))]
 
 
 def visitation(gamma: fmpq, rows: Sequence[Row], start: Sequence[fmpq]) -> list[fmpq]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -26,10 +27,14 @@ Policy = tuple[tuple[Fraction, ...], ...]
 class Optimum(Displayed):
     """V*, Q*, A* and what follows from them, as Fractions. π* is optimal at every state."""
 
-    def __init__(self, mdp: MDP, values: list[fmpq], regrets: list[list[fmpq]]) -> None:
+    def __init__(self, mdp: MDP, values: list[fmpq]) -> None:
         self.mdp, self.exact_values = mdp, values
-        self.regrets = regrets
+
+    @cached_property
+    def regrets(self) -> list[list[fmpq]]:
         """V*(s) - Q*(s,a), and 0 where the action is unavailable."""
+        common, table = _shortfalls(self.mdp, self.exact_values)
+        return [[fmpq(top, common * bottom) for top, bottom in state] for state in table]
 
     @cached_property
     def values(self) -> list[Fraction]:
@@ -98,28 +103,38 @@ def optimum(mdp: MDP, effort: linear.Effort | None = None) -> Optimum:
     """Policy iteration in rationals, from the float optimum. Only a strict gain changes an action, so ties end it."""
     if "optimum" in mdp.cache:
         return mdp.cache["optimum"]
-    effort, gamma, size, width = effort or linear.Effort(), to_flint(mdp.gamma), mdp.n_states, len(mdp.actions)
-    rewards = [[to_flint(reward) for reward in row] for row in mdp.rewards]
-    offered = [mdp.available(s) for s in range(size)]
-    all_rows = [row for rows in mdp.rows for row in rows]
-    policy = approximate_optimum(mdp)[0] if size > 6 else [actions[0] for actions in offered]
+    effort, gamma, size = effort or linear.Effort(), to_flint(mdp.gamma), mdp.n_states
+    policy = approximate_optimum(mdp)[0] if size > 6 else [mdp.available(s)[0] for s in range(size)]
     while True:
-        chosen = list(enumerate(policy))
-        values = linear.discounted_sum(
-            gamma, [mdp.rows[s][a] for s, a in chosen], [rewards[s][a] for s, a in chosen], effort
+        rows, rewards = (
+            [state[a] for state, a in zip(table, policy, strict=True)] for table in (mdp.rows, mdp.rewards)
         )
-        effort.spend_on(4 * len(all_rows), max(values, key=fmpq.height_bits))
-        ahead = linear.expectations(all_rows, values)
-        regrets = [[fmpq(0)] * width for _ in range(size)]
-        for s, actions in enumerate(offered):
-            for a in actions:
-                if a != policy[s]:
-                    regrets[s][a] = values[s] - gamma * ahead[s * width + a] - rewards[s][a]
-        losing = [s for s in range(size) if any(regret < 0 for regret in regrets[s])]
+        values = linear.discounted_sum(gamma, rows, list(map(to_flint, rewards)), effort)
+        effort.spend_on(4 * size * len(mdp.actions), max(values, key=fmpq.height_bits))
+        losing = [(s, state) for s, state in enumerate(_shortfalls(mdp, values)[1]) if min(state)[0] < 0]
         if not losing:
-            return mdp.cache.setdefault("optimum", Optimum(mdp, values, regrets))
-        for s in losing:
-            policy[s] = min(offered[s], key=regrets[s].__getitem__)
+            return mdp.cache.setdefault("optimum", Optimum(mdp, values))
+        for s, state in losing:
+            policy[s] = state.index(min(state, key=lambda ratio: fmpq(*ratio)))
+
+
+def _shortfalls(mdp: MDP, values: list[fmpq]) -> tuple[int, list[list[tuple[int, int]]]]:
+    """V - Q as top/(common·bottom), in integers. Reducing the fractions would cost more than all the rest."""
+    common, tops = linear.over_one_denominator(values)
+    up, down, table = mdp.gamma.numerator, mdp.gamma.denominator, []
+    here, ahead = [top * down for top in tops], [top * up for top in tops]
+    common *= down
+    for value, rows, rewards in zip(here, mdp.rows, mdp.rewards, strict=True):
+        state = []
+        for (targets, weights, total), reward in zip(rows, rewards, strict=True):
+            paid, per = reward.as_integer_ratio()
+            if total == 1:
+                state.append(((value - ahead[targets[0]]) * per - paid * common, per) if targets else (0, 1))
+            else:
+                mean = sum(map(operator.mul, weights, map(ahead.__getitem__, targets)))
+                state.append(((value * total - mean) * per - paid * total * common, per * total))
+        table.append(state)
+    return common, table
 
 
 def chain_of(mdp: MDP, policy: Policy) -> list[Row]:

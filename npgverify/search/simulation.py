@@ -39,9 +39,10 @@ def scores(claim: Claim, batch: Batch, steps: int) -> np.ndarray:
         for plain, _ in claim.hypotheses:
             met = run.tensors(plain)
             if not (met > 0).all():
-                score = np.where(met > 0, score, np.minimum(score, UNMET) + np.maximum(met, UNMET))
-        score = np.fmax.reduce(score.reshape(len(score), -1, score.shape[-1]), axis=1)
-        score = np.where(run.trusted & (score == score), np.maximum(score, 3 * UNMET), -np.inf)
+                score = np.where(met > 0, score, UNMET + np.maximum(met, UNMET))
+        score = score.reshape(len(score), -1, score.shape[-1])
+        score = np.fmax.reduce(score, axis=1) if score.shape[1] > 1 else score[:, 0]
+        score = np.where(run.trusted & (score == score), score, -np.inf)
         return np.broadcast_to(score, (steps + 1, len(batch)))
 
 
@@ -108,9 +109,11 @@ class Simulation:
         self._system = augmented(self._discounted, regrets)
         # The uniform first policy, which most claims presume, needs no history.
         keep = reads_run or claim.names & {"d", "greedy_state_gap"} or any(map(_reads_later_policy, _nodes(claim)))
-        self._gaps = np.full((steps + 1, *batch.rho.shape), np.nan)
-        self._masses = np.full((steps + 1 if keep else 1, *regrets.shape), np.nan)
-        taken = np.full((steps + 1, len(batch)), np.nan)
+        self._gaps = np.empty((steps + 1, *batch.rho.shape))
+        self._masses = np.empty((steps + 1 if keep else 1, *regrets.shape))
+        if reads_run:
+            self._gaps[:] = self._masses[:] = np.nan
+        taken = np.full((steps + 1 if "eta_k" in claim.names else 1, len(batch)), np.nan)
         self._values |= {"state_gap": self._gaps[:, :, None, None], "eta_k": taken[:, None, None, None]}
         schedule = None if reads_run or not rule.formula else self._schedule(self.tensors)
         stop = np.ceil(self.tensors(in_primitives(rule.stop)).ravel()) if rule.stop else None
@@ -127,18 +130,19 @@ class Simulation:
                 self._values["pi"] = (self._masses / batch.copies)[:, :, :, None]
                 self._values.pop("d", None)
                 schedule = self._schedule(Tensors(self.primitive))
+            step = taken[k % len(taken)]
             if schedule is not None:
-                taken[k] = self._least_step(logits, losses, schedule[k]) if rule.kind == "adaptive" else schedule[k]
+                step[:] = self._least_step(logits, losses, schedule[k]) if rule.kind == "adaptive" else schedule[k]
             if rule.kind == "projected-gradient":
                 visits = self._visitation(masses[None])[0] / (1 - batch.gamma)
-                logits = np.log(_projected(masses / batch.copies - taken[k] * visits[:, None] * losses, batch.copies))
+                logits = np.log(_projected(masses / batch.copies - step * visits[:, None] * losses, batch.copies))
             elif rule.kind == "policy-iteration":
                 logits = np.log(self._greedy(masses, losses))
             elif stop is not None:
                 ended = np.where(k == stop, np.log(self._greedy(masses, losses)), logits)
-                logits = np.where(k < stop, logits - taken[k] * losses, ended)
+                logits = np.where(k < stop, logits - step * losses, ended)
             else:
-                losses *= taken[k]
+                losses *= step
                 logits -= losses
         self._mask_underflow()
 
@@ -156,8 +160,8 @@ class Simulation:
     def _mask_underflow(self) -> None:
         claim, pi = self._claim, self._masses / self._batch.copies
         if claim.rule.kind in ("step", "adaptive") and not claim.rule.stop:
-            lost = (self._gaps < 1e-250) & (self._gaps[0] > 0)
-            if lost.any():
+            if ((self._gaps[-1] < 1e-250) & (self._gaps[0] > 0)).any() or np.isnan(self._gaps[-1]).any():
+                lost = (self._gaps < 1e-250) & (self._gaps[0] > 0)
                 gone = lost.any(axis=1) & ~(self._gaps >= 1e-250).any(axis=1)
                 start = np.einsum("ksb,sb->kb", self._gaps, self._batch.rho)
                 self.trusted = self.trusted & ~gone & ((start >= 1e-250) | (start[0] == 0))

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from npgverify.language.tree import AGGREGATES, RELATIONS, Node, free_names
-from npgverify.language.vocabulary import K, axes
+from npgverify.language.tree import AGGREGATES, RELATIONS, Node, free_names, name
+from npgverify.language.vocabulary import K, axes, in_primitives
 
 TINY = 1e-280
 EQUAL = 1e-11
@@ -28,6 +28,7 @@ _UNARY: dict[str, Callable[..., Any]] = {
 }  # fmt: skip
 _JOINS = {"min": np.minimum, "max": np.maximum, "and": np.minimum, "or": np.maximum, "*": np.multiply, "^": np.power}
 _FOLDS = {"sum": (np.add, 0.0), "prod": (np.multiply, 1.0), "all": (np.minimum, OUTRIGHT)}
+_WEIGHTED_GAP = in_primitives(name("gap")).args[0]
 _AXIS = {"s": 1, "a": 2, "n": 3}
 
 
@@ -72,6 +73,8 @@ class Tensors:
             return self._fold(node)
         if op == "recurrence":
             return self._recurrence(node)
+        if op == "sum_s" and node.args[0] == _WEIGHTED_GAP:  # `gap`, which most claims use, without a temporary
+            return np.einsum("ksanb,ksanb->kanb", *map(self, _WEIGHTED_GAP.args))[:, None]
         args = [self(arg) for arg in node.args]
         if op in _UNARY:
             return _UNARY[op](args[0])
@@ -153,12 +156,16 @@ def _gather(series: np.ndarray, index: np.ndarray) -> np.ndarray:
 def margin(relation: str, left: np.ndarray, right: np.ndarray) -> np.ndarray:
     if relation[0] == "<":
         left, right = right, left
-    result = np.log(left / right)
-    if not (left.min() > TINY and right.min() > TINY):
-        apart = np.sign(left - right) * (OUTRIGHT + np.arcsinh(np.abs(left - right)))
-        result = np.where(np.sign(left) * np.sign(right) > 0, result * np.sign(right), apart)
-        result = np.where((np.abs(left) < TINY) & (np.abs(right) < TINY), 0, result)
-    equal = np.abs(result) <= EQUAL
+    result = left / right
+    np.log(result, out=result)
+    # Nearly always both sides are positive, so the other cases are worked out only where they occur.
+    odd = np.flatnonzero((left <= TINY) | (right <= TINY))
+    if len(odd):
+        high, low = (np.broadcast_to(side, result.shape).ravel()[odd] for side in (left, right))
+        apart = np.sign(high - low) * (OUTRIGHT + np.arcsinh(np.abs(high - low)))
+        fixed = np.where(np.sign(high) * np.sign(low) > 0, np.log(high / low) * np.sign(low), apart)
+        np.put(result, odd, np.where((np.abs(high) < TINY) & (np.abs(low) < TINY), 0, fixed))
+    equal = (result <= EQUAL) & (result >= -EQUAL)
     if relation in ("==", "!="):
         result = np.abs(result) * (1 if relation == "!=" else -1)
     result[equal] = EQUAL if relation in ("<=", ">=", "==") else -EQUAL

@@ -1,0 +1,1 @@
+"""Speed and search quality, each beside a baseline in the same run. See docs/performance.md."""

@@ -1,0 +1,28 @@
+"""Clocks, and rows of a Markdown table."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+
+def best_of(work: Callable[[], Any], repeats: int = 3, clock: Callable[[], float] = time.process_time) -> float:
+    times = []
+    for _ in range(repeats):
+        start = clock()
+        work()
+        times.append(clock() - start)
+    return min(times)
+
+
+def shown(seconds: float) -> str:
+    scale, unit = next((pair for pair in ((1, "s"), (1e-3, "ms"), (1e-6, "µs")) if seconds >= pair[0]), (1e-9, "ns"))
+    return f"{seconds / scale:.3g} {unit}"
+
+
+def row(*cells: str) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def header(*cells: str) -> None:
+    row(*cells)
+    row(*["---"] * len(cells))
