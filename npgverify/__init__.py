@@ -21,13 +21,14 @@ _HOMES = {
     "mdp.arrays": "from_arrays",
     "mdp.loading": "load",
     "mdp.model": "MDP",
+    "paper.simulation": "survey",
 }
 _MODULES = {"families": "mdp.families", "formulas": "paper.formulas"}
 
 __all__ = [
     "MDP", "Algorithm", "Certificate", "Claim", "Derivation", "InputError", "Notice", "Trajectory", "Undecided",
     "Verdict", "assert_holds", "audit", "check", "claim", "compare", "falsify", "families", "formulas", "from_arrays",
-    "load", "prove", "read_claims", "replay", "run", "solve", "stream", "to_latex",
+    "load", "prove", "read_claims", "replay", "run", "solve", "stream", "survey", "to_latex",
 ]  # fmt: skip
 
 TYPE_CHECKING = False  # as typing.TYPE_CHECKING, without the cost of importing typing
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     from npgverify.mdp.loading import load
     from npgverify.mdp.model import MDP
     from npgverify.paper import formulas
+    from npgverify.paper.simulation import survey
 
 
 def __getattr__(name: str) -> object:

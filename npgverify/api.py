@@ -60,13 +60,13 @@ _as_claim = claim
 
 def _identified(verdict: Verdict) -> Verdict:
     """A claim goes by one of the paper's IDs only if it is that claim."""
-    name, certificate = verdict.claim.name, verdict.certificate
+    name, certificate = verdict.claim.name.removesuffix(" (modified)"), verdict.certificate
     if name not in CLAIMS:
         return verdict
-    if replaying.same_claim(verdict.claim, CLAIMS[name]):
-        return replace(verdict, certificate=certificate and replace(certificate, id=name))
-    renamed = verdict.claim.replace(name=f"{name} (modified)")
-    return replace(verdict, claim=renamed, certificate=certificate and replace(certificate, claim=renamed))
+    same = replaying.same_claim(verdict.claim, CLAIMS[name]) and replaying.same_claim(CLAIMS[name], verdict.claim)
+    renamed = verdict.claim.replace(name=name if same else f"{name} (modified)")
+    certificate = certificate and replace(certificate, claim=renamed, id=name if same else None)
+    return replace(verdict, claim=renamed, certificate=certificate)
 
 
 def solve(mdp: Any, gamma: Any = None) -> Optimum:
@@ -84,7 +84,7 @@ def check(
     """Decide a claim on one model for k = 0 … `steps`. The verdict holds the first failing step, or the tightest.
 
     >>> check("lemma-a.2", "bandit", parameters={"eta": "1/100"})
-    Verdict('lemma-a.2': refuted, fails by ×1.01 at k = 43)
+    Verdict('lemma-a.2': refuted, fails by ×1.001 at k = 43)
     """
     stated = _as_claim(claim, **options)
     return _identified(checking.check(stated, None if mdp is None else load(mdp, gamma), steps, policy))

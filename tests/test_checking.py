@@ -96,6 +96,11 @@ def test_the_assertion_helper():
             npg.assert_holds(*arguments)
 
 
+def test_nested_sums_are_limited_in_all():
+    with pytest.raises(InputError, match="terms in all"):
+        npg.check("sum(i, 0, 10^5, sum(j, 0, 10^5, i*j)) >= 0")
+
+
 def test_a_parameter_needs_a_value_and_a_verdict_is_no_boolean():
     with pytest.raises(InputError, match="--set c="):
         npg.check("gap <= c", "bandit", params="c")

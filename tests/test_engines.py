@@ -125,7 +125,9 @@ def test_the_dense_solver_agrees_with_elimination(monkeypatch, engine, seed):
         assert engine == "mp" or close(gap, expected, 0, fast.gap_radius[k] + plain.gap_radius[k])
 
 
-@pytest.mark.parametrize("model", ["grid:size=19", "chain:states=200,bait=1/100,slip=1/5"])
+@pytest.mark.parametrize(
+    "model", ["grid:size=19", "chain:states=400,gamma=1/10", "chain:states=200,bait=1/100,slip=1/5"]
+)
 def test_sparse_floats_agree_with_balls(model):
     floats, balls = (npg.run(model, 3, engine=engine, step=50) for engine in ("float", "ball"))
     assert all(close(x, y, 1e-9) for x, y in zip(floats.gap, balls.gap, strict=True))

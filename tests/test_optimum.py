@@ -7,6 +7,8 @@ from reference import best_values, models
 
 import npgverify as npg
 from npgverify import MDP, InputError, families
+from npgverify.mdp.linear import Effort
+from npgverify.mdp.optimum import optimum
 
 
 def puterman(gamma):
@@ -80,3 +82,10 @@ def test_a_difference_that_floats_cannot_see_decides():
 def test_bad_models_are_refused_by_cause(changes, cause):
     with pytest.raises(InputError, match=cause):
         MDP(**{"rewards": [[1, 0]], "transitions": [[[1], [1]]], "gamma": 0.5} | changes)
+
+
+def test_a_reward_too_far_away_for_floats_is_still_found_quickly():
+    size = 1500
+    moves = [[{max(s - 1, 0): 1}, {min(s + 1, size - 1): 1}] for s in range(size)]
+    mdp = MDP([[-1, -(s < size - 1)] for s in range(size)], moves, "1/2")
+    assert optimum(mdp, Effort(1)).values[0] == -2 + F(2, 2 ** (size - 1))

@@ -126,3 +126,8 @@ def test_a_dask_cluster_gives_the_same_result_though_a_worker_dies(monkeypatch):
         monkeypatch.setattr(falsifying._Search, "_record", record_then_kill)
         assert npg.falsify("exact-rate", instances=100_000, scheduler=cluster.scheduler_address).to_json() == expected
         assert killed.is_set()
+
+
+def test_a_rate_that_fails_only_below_the_range_of_floats():
+    certificate = npg.falsify("gap <= 100*H*A*exp(-1.001*eta*Delta*k)", given="S == 1", instances=500_000).certificate
+    assert certificate.witness.left < 1e-300 and certificate.mdp.n_actions == 2

@@ -1,4 +1,4 @@
-"""Real inequalities by z3, with exp, log and roots replaced by unknowns that obey the facts listed here.
+"""Real inequalities by z3, with exp, log and roots replaced by unknowns that obey the facts in docs/proofs.md.
 
 Every fact is true of the real functions, so 'no counterexample' is a proof. Anything else, a time-out included, is not.
 """
@@ -15,18 +15,6 @@ import z3
 
 from npgverify.derivation.algebra import CONSTANTS, Condition, OutOfReach
 
-FACTS = (
-    "exp(t) > 0, exp(0) = 1 and 2.718281 < exp(1) < 2.718282",
-    "exp is strictly increasing",
-    "exp(t + u) = exp(t)·exp(u)",
-    "exp(t) ≥ exp(u)·(1 + t - u)",
-    "exp(log(x)) = x for x > 0; x^y = exp(y·log(x)) for x > 0; a root is not negative, and its power is the base",
-    "x ≤ ceil(x) < x + 1 and x - 1 < floor(x) ≤ x; no whole number lies strictly between 0 and 1",
-    "0 < gamma < 1, eta > 0, Delta > 0, S ≥ 1, A ≥ A_min ≥ 1 and k ≥ 0; A ≥ 2 if Delta is mentioned",
-    "probabilities and rewards lie in [0, 1], and softmax probabilities are positive",
-    "gaps, V* and regrets are not negative, and a regret is 0 or at least Delta",
-    "a sum or extremum of terms that are not negative is not negative; a maximum is at least each of its terms",
-)
 TIMEOUT_SECONDS = 8.0
 _RELATIONS = {
     "<=": operator.le,

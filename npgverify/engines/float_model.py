@@ -38,9 +38,14 @@ class FloatModel:
         self.unit = max(move.regret for moves in model.moves for move in moves)
         self._moves = [moves[c] if c < len(moves) else None for c in range(self.width) for moves in model.moves]
         self.present = np.array([move is not None for move in self._moves]).reshape(self.width, -1)
-        self.regrets = self.table(lambda move: move.regret / self.unit)
+        with precision(64):
+            unit = arb(self.unit)
+            scaled = [arb(move.regret if move else 0) / unit for move in self._moves]
+        # Far from a reward, regrets can be below the range of floats.
+        self.regrets, self.log_regrets = (np.reshape(list(map(f, scaled)), (self.width, -1)) for f in (float, log_of))
         self.first, self.least_share = self.table(lambda move: move.mass), self.table(lambda move: move.least_share)
-        self.rho = np.array([_float(chance) for chance in model.rho])
+        self.log_rho = np.array(list(map(log_of, model.rho)))
+        self.rho = np.exp(self.log_rho)
         self.rows = float_matrix([move.row if move else NO_ROW for move in self._moves], self.size) * _float(
             model.gamma
         )
@@ -103,7 +108,7 @@ class FloatModel:
         if gaps[gaps.argmin()] > _SMALL:
             return np.log(gaps), gaps
         logs = log_pi()
-        log_costs = log_sum(logs + np.log(self.regrets))
+        log_costs = log_sum(logs + self.log_regrets)
         top = log_costs.max()
         if top == -np.inf:
             return log_costs, np.zeros(self.size)
@@ -146,7 +151,7 @@ class FloatModel:
             pairs, targets, chances = self.entries
             ahead = np.full(self.width * self.size, -np.inf)
             np.logaddexp.at(ahead, pairs, np.log(chances) + log_gaps[targets])
-        return np.where(self.present, np.logaddexp(np.log(self.regrets), ahead.reshape(self.width, -1)), np.inf)
+        return np.where(self.present, np.logaddexp(self.log_regrets, ahead.reshape(self.width, -1)), np.inf)
 
 
 def _float(value: fmpq) -> float:

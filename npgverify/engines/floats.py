@@ -160,7 +160,7 @@ class FloatRun:
 
     def iterate(self) -> Iterate:
         logs, gap = self._log_gaps, float(self.floats.rho @ self._gaps)
-        log_gap = math.log(gap) if gap > 1e-290 else float(log_sum(logs + np.log(self.floats.rho)))
+        log_gap = math.log(gap) if gap > 1e-290 else float(log_sum(logs + self.floats.log_rho))
         if not log_gap > -_FEW_DIGITS:
             self._require_digits(log_gap if log_gap != -np.inf else logs.max())
         details = (

@@ -40,7 +40,6 @@ class Reduced:
         self.mdp, self.regrets, self.first, self.gamma = mdp, regrets, first, to_flint(mdp.gamma)
         self._merge = merge
         self._keys = [[(regret.p, regret.q) for regret in row] for row in regrets]
-        self._sources: list[set[int]] | None = None
         live = self._live_states()
         self.state_class = [DROPPED] * mdp.n_states
         self._partition(live)
@@ -58,21 +57,11 @@ class Reduced:
         self.rho = [to_flint(sum(mdp.rho[s] for s in states)) for states in members.values()]
         self.cache: dict[str, Any] = {}
 
-    @property
-    def sources(self) -> list[set[int]]:
-        """The states that lead to each state."""
-        if self._sources is None:
-            self._sources = [set() for _ in self.mdp.rows]
-            for s, rows in enumerate(self.mdp.rows):
-                for target in set().union(*(row.targets for row in rows)):
-                    self._sources[target].add(s)
-        return self._sources
-
     def _live_states(self) -> list[int]:
         live = {s for s, row in enumerate(self.regrets) if any(row)}
         waiting = list(live)
         while waiting and len(live) < self.mdp.n_states:
-            found = self.sources[waiting.pop()] - live
+            found = self.mdp.sources[waiting.pop()] - live
             live |= found
             waiting += found
         return sorted(live)
@@ -98,7 +87,7 @@ class Reduced:
                 classes[i] -= part
                 for s in part:
                     self.state_class[s] = len(classes)
-                    suspects |= self.sources[s]
+                    suspects |= self.mdp.sources[s]
                 classes.append(part)
 
     def _leaving(self, states: set[int], suspects: set[int]) -> list[set[int]]:

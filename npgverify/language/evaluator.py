@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
+from functools import partial
 from typing import Any, Protocol
 
 from flint import fmpq
@@ -42,6 +44,7 @@ class Evaluator:
         self.point: dict[str, Any] = {K: 0, STATE: 0, ACTION: 0, NEXT: 0}
         self._arithmetic, self._source, self._parameters = arithmetic, source, parameters
         self._compiled: dict[tuple[Node, frozenset[str]], Compiled] = {}
+        self._terms = 1
         self._zero, self._one = arithmetic.lift(fmpq(0)), arithmetic.lift(fmpq(1))
 
     def compile(self, node: Node, bound: frozenset[str] = frozenset()) -> Compiled:
@@ -148,6 +151,18 @@ class Evaluator:
         ordered = sorted(varying)
         return lambda: kept.setdefault(tuple(self.point[axis] for axis in ordered), {})
 
+    @contextmanager
+    def _looping(self, terms: int) -> Iterator[None]:
+        """Loops within loops multiply."""
+        outer = self._terms
+        if outer * terms > limits.SUM_TERMS:
+            raise LimitError(f"A sum, product or recurrence has more than {limits.SUM_TERMS:,} terms in all.")
+        self._terms = outer * max(terms, 1)
+        try:
+            yield
+        finally:
+            self._terms = outer
+
     def _fold(self, node: Node, bound: frozenset[str]) -> Compiled:
         arithmetic, inner = self._arithmetic, bound | {node.value}
         low, high = (self.compile(arg, bound) for arg in node.args[:2])
@@ -160,14 +175,14 @@ class Evaluator:
             start, total = kept.get(first, (first, empty))
             if start > last + 1:
                 start, total = first, empty
-            _require_few(last - start)
-            for index in range(start, last + 1):
-                if total is False:
-                    break
-                term = self._with(node.value, arithmetic.lift(fmpq(index)), body)
-                total = term if node.op == "all" else total + term if node.op == "sum" else total * term
-                total = arithmetic.bounded(total) if node.op == "prod" else total
-                kept[first] = index + 1, total
+            with self._looping(last + 1 - start):
+                for index in range(start, last + 1):
+                    if total is False:
+                        break
+                    term = self._with(node.value, arithmetic.lift(fmpq(index)), body)
+                    total = term if node.op == "all" else total + term if node.op == "sum" else total * term
+                    total = total if node.op == "all" else arithmetic.bounded(total)
+                    kept[first] = index + 1, total
             return total
 
         return fold
@@ -179,10 +194,10 @@ class Evaluator:
         def advance() -> Any:
             wanted, kept = self.point[K], progress()
             reached, value = kept[0] if kept and kept[0][0] <= wanted else (0, self._with(K, 0, start))
-            _require_few(wanted - reached)
-            for k in range(reached, wanted):
-                value = self._arithmetic.bounded(self._with(node.value, value, lambda k=k: self._with(K, k, update)))  # type: ignore[misc]
-                kept[0] = k + 1, value
+            with self._looping(wanted - reached):
+                for k in range(reached, wanted):
+                    value = self._arithmetic.bounded(self._with(node.value, value, partial(self._with, K, k, update)))
+                    kept[0] = k + 1, value
             return value
 
         return advance
@@ -208,8 +223,3 @@ def _iteration(k: int) -> int:
     if k < 0:
         raise Undefined("an iteration before the first")
     return k
-
-
-def _require_few(terms: int) -> None:
-    if terms > limits.SUM_TERMS:
-        raise LimitError(f"A sum, product or recurrence has more than {limits.SUM_TERMS:,} terms.")

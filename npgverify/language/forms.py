@@ -13,7 +13,7 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from npgverify.language.balls import BALLS, ONE, ZERO, Number, Undefined, Unsettled, holds, is_zero
+from npgverify.language.balls import BALLS, ONE, ZERO, Number, Undefined, holds, is_zero
 from npgverify.rationals import to_flint, to_fraction
 
 _MOST_TERMS = 2000
@@ -186,8 +186,9 @@ class Forms:
         return BALLS.integer(value.value)
 
     def bounded(self, value: Form) -> Form:
-        if len(value.terms) > 50 or any(weight.height_bits() > _EXACT_BITS for weight in value.terms.values()):
-            raise Unsettled
+        """The same number, as one atom if its exact form has grown too long to carry on."""
+        if len(value.terms) > 200 or any(weight.height_bits() > _EXACT_BITS for weight in value.terms.values()):
+            return Form.of(arb(value.value))
         return value
 
 

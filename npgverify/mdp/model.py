@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from npgverify import limits
@@ -112,7 +113,16 @@ class MDP(Displayed, Plotted):
         """`transitions[s][a][s']`, written out densely."""
         return [[row.dense(self.n_states) for row in rows] for rows in self.rows]
 
-    @property
+    @cached_property
+    def sources(self) -> list[set[int]]:
+        """The states that can lead to each state."""
+        found: list[set[int]] = [set() for _ in self.rows]
+        for s, rows in enumerate(self.rows):
+            for target in set().union(*(row.targets for row in rows)):
+                found[target].add(s)
+        return found
+
+    @cached_property
     def reward_range(self) -> tuple[Fraction, Fraction]:
         offered = [self.rewards[s][a] for s in range(self.n_states) for a in self.available(s)]
         return min(offered), max(offered)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
+from collections import deque
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -22,6 +23,7 @@ from npgverify.rationals import fraction_text, to_flint, to_fraction
 
 Policy = tuple[tuple[Fraction, ...], ...]
 """`policy[s][a]` is the probability of column a, all its copies together."""
+_SMALL = 6
 
 
 class Optimum(Displayed):
@@ -104,7 +106,7 @@ def optimum(mdp: MDP, effort: linear.Effort | None = None) -> Optimum:
     if "optimum" in mdp.cache:
         return mdp.cache["optimum"]
     effort, gamma, size = effort or linear.Effort(), to_flint(mdp.gamma), mdp.n_states
-    policy = approximate_optimum(mdp)[0] if size > 6 else [mdp.available(s)[0] for s in range(size)]
+    policy = approximate_optimum(mdp)[0] if size > _SMALL else [mdp.available(s)[0] for s in range(size)]
     while True:
         rows, rewards = (
             [state[a] for state, a in zip(table, policy, strict=True)] for table in (mdp.rows, mdp.rewards)
@@ -114,8 +116,31 @@ def optimum(mdp: MDP, effort: linear.Effort | None = None) -> Optimum:
         losing = [(s, state) for s, state in enumerate(_shortfalls(mdp, values)[1]) if min(state)[0] < 0]
         if not losing:
             return mdp.cache.setdefault("optimum", Optimum(mdp, values))
+        if size > _SMALL and sum(len(row.targets) for state in mdp.rows for row in state) <= 8 * size * len(
+            mdp.actions
+        ):
+            _spread_gains(mdp, policy, values, [s for s, _ in losing], effort)
+            continue
         for s, state in losing:
             policy[s] = state.index(min(state, key=lambda ratio: fmpq(*ratio)))
+
+
+def _spread_gains(mdp: MDP, policy: list[int], values: list[fmpq], gaining: list[int], effort: linear.Effort) -> None:
+    """Improve these states, then those that lead to them, and so on.
+
+    Floats lose sight of a reward a few hundred steps away, and plain improvement would carry it one state per solve.
+    """
+    gamma, queue, visits = to_flint(mdp.gamma), deque(gaining), set(gaining)
+    while queue:
+        s = queue.popleft()
+        effort.spend_on(4 * len(mdp.actions), values[s])
+        ahead = [sum((values[t] * weight for t, weight in row.pairs()), fmpq(0)) / row.total for row in mdp.rows[s]]
+        returns = {a: to_flint(mdp.rewards[s][a]) + gamma * ahead[a] for a in mdp.available(s)}
+        best = max(returns, key=returns.__getitem__)
+        if returns[best] > values[s]:
+            policy[s], values[s] = best, returns[best]
+            queue.extend(sorted(mdp.sources[s] - visits))
+            visits |= mdp.sources[s]
 
 
 def _shortfalls(mdp: MDP, values: list[fmpq]) -> tuple[int, list[list[tuple[int, int]]]]:

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from npgverify import limits
+from npgverify.claims.claim import listed
 from npgverify.display import Displayed, Plotted
 from npgverify.engines.algorithms import Algorithm
 from npgverify.engines.running import run
@@ -18,7 +20,7 @@ from npgverify.language.decimals import decimal
 from npgverify.mdp import families
 from npgverify.mdp.model import MDP
 from npgverify.progress import tracked
-from npgverify.rationals import fraction_text
+from npgverify.rationals import fraction_text, rational
 from npgverify.workers import parallel_map
 
 METHODS = {
@@ -97,8 +99,10 @@ class Survey(Displayed):
         }
 
 
-def survey(seeds: int = 20, gammas: Sequence[str] = ("0.5", "0.9", "0.99"), jobs: int = 1) -> Survey:
-    tasks = [(Fraction(gamma), seed) for gamma in gammas for seed in range(seeds)]
+def survey(seeds: int = 20, gammas: Sequence[str] = ("0.5", "0.9", "0.99"), *, jobs: int = 1) -> Survey:
+    """Test the remarks of Section 4 on the paper's model, for each discount and so many seeds."""
+    count = limits.whole_number(seeds, "seeds", 1, 10_000)
+    tasks = [(rational(gamma, "A discount"), seed) for gamma in listed(gammas) for seed in range(count)]
     found = Survey({}, {})
     for (gamma, _), errors in zip(
         tasks, tracked(parallel_map(_errors, tasks, jobs), len(tasks), "Simulating"), strict=True

@@ -30,6 +30,7 @@ _WORK = 6e7
 _BROOD = 8
 _ARTEFACTS = 3
 _CLEAR = 1e-8
+_FARTHEST = 500
 
 
 class Plan(NamedTuple):
@@ -43,6 +44,7 @@ class Plan(NamedTuple):
 
 class Candidate(NamedTuple):
     score: float
+    """0 for a violation that floats cannot see."""
     draft: Draft
     k: int
 
@@ -93,6 +95,8 @@ class _Round:
         self.random = np.random.default_rng(plan.seed)
         self.sampler = Sampler(claim, space, plan.size, plan.width, plan.steps, self.random)
         self.artefacts = self.ties = 0
+        self.beyond: tuple[float, Batch | None, int] = _FARTHEST, None, 0
+        """The instance that is expected to fail soonest after its gap has left the range of floats, and when."""
         self.closest: tuple[float, Batch | None, int] = UNMET, None, 0
         # Many bounds are tight at k = 0, or as γ → 0, without being false. So most climbs ignore the first steps,
         # and half keep γ as it was drawn.
@@ -119,6 +123,8 @@ class _Round:
             height = self._evaluate(batch)
             if count == plan.batch:
                 leaders, heights = _best_of_each_line(leaders, heights, batch, height)
+        if not report.found and self.beyond[1] and time.time() < deadline:
+            report.found = self._followed_in_balls()
         report.closest = None if report.found else self._closest_in_fractions()
         return report
 
@@ -157,7 +163,20 @@ class _Round:
         i = int(best.argmax())
         if best[i] > self.closest[0]:
             self.closest = float(best[i]), batch, i
+        expected = _expected_failures(table)
+        if expected.min() < self.beyond[0]:
+            self.beyond = float(expected.min()), batch, int(expected.argmin())
         return table[self.first_step :].max(axis=0)
+
+    def _followed_in_balls(self) -> Candidate | None:
+        expected, batch, i = self.beyond
+        assert batch is not None
+        for tolerance in TOLERANCES[:2]:
+            draft = draft_of(self.claim, batch, i, tolerance)
+            violation = draft.examined(self.claim, [int(expected * factor) + 2 for factor in (1, 2)]).violation
+            if violation:
+                return Candidate(0.0, draft, violation.k)
+        return None
 
     def _certified(self, batch: Batch, i: int, k: int, score: float) -> Candidate | None:
         for tolerance in TOLERANCES:
@@ -173,6 +192,18 @@ class _Round:
             seen = {"S": np.array([self.plan.size]), "A": batch.copies[0].sum(axis=0), "gamma": batch.gamma} | seen
         for name, values in (seen | {"k": np.array([0, self.plan.steps])}).items():
             widen(self.report.ranges, name, float(np.fmin.reduce(values)), float(np.fmax.reduce(values)))
+
+
+def _expected_failures(table: np.ndarray) -> np.ndarray:
+    """Where a score is still rising steadily when floats give out, the k at which it would reach 0; else infinity."""
+    expected, known = np.full(table.shape[1], np.inf), table > UNMET
+    last = len(table) - 1 - known[::-1].argmax(axis=0)
+    cut = np.flatnonzero((last >= 3) & (last < len(table) - 4))
+    late, middle, early = (table[last[cut] - back, cut] for back in (0, 1, 2))
+    with np.errstate(all="ignore"):
+        steady = (late - middle > 1e-6) & (late - middle >= 0.999 * (middle - early)) & (early > UNMET)
+        expected[cut] = np.where(steady, last[cut] - late / (late - middle), np.inf)
+    return expected
 
 
 def _without_equalities(table: np.ndarray) -> np.ndarray:

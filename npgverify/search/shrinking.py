@@ -23,6 +23,7 @@ VISIBLE = math.log(1.02)
 """A simpler instance must still fail by 2%, if the one before it did, so that the failure shows in a short table."""
 _ROUNDS = 60
 _CANDIDATES = 400
+_BALL_TRIES = 25
 _ROUND_NUMBERS = [
     Fraction(n)
     for n in (1, 2, 3, 4, 5, 10, 20, 30, 50, 100, 200, 300, 500, 1000, 10**4, 10**5, 10**6, 10**7, 10**8, 10**9)
@@ -57,7 +58,8 @@ def shrink(claim: Claim, found: Candidate, deadline: float = math.inf) -> Iterat
         drafts = _neighbours(
             found.draft, chooser, fewer_actions=failures > 0 or _largest_denominator(found.draft) <= 100
         )
-        better = _best(claim, found, drafts, steps)
+        better = (_best if found.score else _best_in_balls)(claim, found, drafts, steps)
+        work += 0 if found.score else 4 * _BALL_TRIES * steps
         failures = 0 if better else failures + 1
         if better:
             found = better
@@ -85,6 +87,18 @@ def _best(claim: Claim, found: Candidate, drafts: list[Draft], steps: int) -> Ca
             tries += 1
             if by_shape[shape][i][1].examined(claim, [k]).violation:
                 return Candidate(float(table[k, i]), by_shape[shape][i][1], k)
+    return None
+
+
+def _best_in_balls(claim: Claim, found: Candidate, drafts: list[Draft], steps: int) -> Candidate | None:
+    """For a violation below the range of floats. Balls are slow, so only a spread of the simpler drafts is tried."""
+    current = complexity(found.draft)
+    simpler = sorted((draft for draft in drafts if complexity(draft) < current), key=complexity)
+    for draft in [*simpler[:: 1 + len(simpler) // _BALL_TRIES], found.draft]:
+        if draft.examined(claim, [steps]).violation:
+            first = draft.examined(claim, range(steps + 1)).violation
+            if first and (complexity(draft), first.k) < (current, found.k):
+                return Candidate(0.0, draft, first.k)
     return None
 
 

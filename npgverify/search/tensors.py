@@ -124,7 +124,9 @@ class Tensors:
             return np.where(high < low, empty, _gather(totals, high)) + 0 * low
         known = np.isfinite(low + high)
         first = int(np.min(low + 0 * high, where=known, initial=1e9))
-        last = min(int(np.max(high + 0 * low, where=known, initial=-1e9)), first + _MOST_TERMS)
+        last = min(
+            int(np.max(high + 0 * low, where=known, initial=-1e9)), first + _MOST_TERMS // 10 ** len(self._bound)
+        )
         total = scalar(empty)
         for j in range(first, last + 1):
             total = combine(
