@@ -1,4 +1,4 @@
-"""What a researcher would write: the update (2.2) on V and Q, with each library's own solver. Each gives V(ρ) per step."""
+"""What a researcher would write: the update (2.2) on V and Q, with each library's solver. A loop gives V(ρ)."""
 
 from collections.abc import Callable
 from fractions import Fraction

@@ -51,6 +51,11 @@ class Progress:
             _busy.set(False)
 
 
+def silence() -> None:
+    """For a worker process, which shares its parent's terminal."""
+    _busy.set(True)
+
+
 def tracked(items: Iterable[Item], total: int, title: str) -> Iterator[Item]:
     with Progress(title, total) as progress:
         for done, item in enumerate(items, 1):

@@ -42,6 +42,12 @@ def rational(value: Any, what: str) -> Fraction:
     raise InputError(f"{what} must be a number, not {quote(value)}.")
 
 
+def read_whole(value: Any, what: str, least: int, most: int) -> int:
+    """An integer in a range, however a file writes it: 100, 100.0, "100" or 1e2."""
+    exact = rational(value, what)
+    return limits.whole_number(exact.numerator if exact.denominator == 1 else value, what, least, most)
+
+
 def _from_text(text: str, what: str) -> Fraction:
     if len(text) > limits.NUMBER_DIGITS:
         raise LimitError(f"{what} has more than {limits.NUMBER_DIGITS:,} digits.")

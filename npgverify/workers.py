@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Generator, Iterable
 from typing import Any
 
-from npgverify import limits
+from npgverify import limits, progress
 from npgverify.errors import InputError, quote
 
 _CONNECT_SECONDS = 10
@@ -38,7 +38,7 @@ def _in_processes(
 ) -> Generator[Any, None, None]:
     from joblib import Parallel, delayed
 
-    pool = Parallel(count, return_as="generator", batch_size=1, initializer=_leave_interrupts_to_parent)
+    pool = Parallel(count, return_as="generator", batch_size=1, initializer=_leave_terminal_to_parent)
     results = pool(delayed(function)(*task) for task in tasks)
     try:
         for result in results:  # noqa: UP028, since `yield from` would close it outside the filter below
@@ -48,7 +48,8 @@ def _in_processes(
             results.close()
 
 
-def _leave_interrupts_to_parent() -> None:
+def _leave_terminal_to_parent() -> None:
+    progress.silence()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 

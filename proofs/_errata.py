@@ -50,7 +50,8 @@ def _part(kind: str, name: str, reports: dict) -> str:
         blocks = [*shown, *instance(certificate.claim, certificate.witness, "Fails on")]
         return markdown_of(blocks) + f"\nCertificate: [{name}.json](certificates/{name}.json).\n"
     if kind == "constant":
-        return f"Ball arithmetic {'confirms' if least_h_squared(Fraction(name) ** 2) else 'DOES NOT confirm'} h > {name}.\n"
+        verb = "confirms" if least_h_squared(Fraction(name) ** 2) else "DOES NOT confirm"
+        return f"Ball arithmetic {verb} h > {name}.\n"
     report = reports[name]
     if kind == "fault":
         false = [step for step in report.steps if step.status == "refuted" and step.label != "conclusion"]

@@ -24,11 +24,18 @@ def test_files_of_format_1_open_whole(root, data):
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
-        ({"k": 1}, "true at k = 1"), ({"k": 0}, "k >= 1"), ({"parameters": {"eta": "5"}}, "true"), ({"parameters": {"eta": "-1/100"}}, "positive"),
-        ({"claim": "gap <= 0"}, "not those"), ({"given": []}, "not those"), ({"algorithm": {"step": "eta/100"}}, "not those"),
-        ({"id": "lemma-a.2-repaired"}, "not those"), ({"id": "lemma-9"}, "not those"), ({"policy": [["1/100", "99/100"]]}, "pi_min"),
+        ({"k": 1}, "true at k = 1"),
+        ({"k": 0}, "k >= 1"),
+        ({"parameters": {"eta": "5"}}, "true"),
+        ({"parameters": {"eta": "-1/100"}}, "positive"),
+        ({"claim": "gap <= 0"}, "not those"),
+        ({"given": []}, "not those"),
+        ({"algorithm": {"step": "eta/100"}}, "not those"),
+        ({"id": "lemma-a.2-repaired"}, "not those"),
+        ({"id": "lemma-9"}, "not those"),
+        ({"policy": [["1/100", "99/100"]]}, "pi_min"),
     ],
-)  # fmt: skip
+)
 def test_tampering_is_rejected(data, change, reason):
     verdict = npg.replay(data | change)
     assert verdict.certificate is None and verdict.verdict != "refuted" and reason in verdict.notes[0]
@@ -39,6 +46,10 @@ def test_tampering_is_rejected(data, change, reason):
 )
 def test_a_model_outside_the_setting_is_rejected(data, change):
     assert npg.replay(data | {"mdp": data["mdp"] | change}).verdict == "not-applicable"
+
+
+def test_whole_numbers_may_be_written_as_other_tools_do(data):
+    assert [npg.replay(data | {"k": k}).certificate.k for k in ("100", 100.0)] == [100, 100]
 
 
 def test_stored_enclosures_decide_nothing(data):
@@ -54,9 +65,25 @@ def test_the_cross_check_can_fail(data, monkeypatch):
 
 @pytest.mark.parametrize(
     "change",
-    [{"format": 2}, {"k": -1}, {"k": 10**12}, {"k": "x"}, {"mdp": None}, {"mdp": []}, {"claim": 3}, {"given": [[]]}, {"parameters": {}},
-     {"parameters": []}, {"algorithm": {"stepp": 1}}, {"algorithm": {"method": []}}, {"algorithm": "x"}, {"id": {}}, {"state": 9}, {"kk": 1}],
-)  # fmt: skip
+    [
+        {"format": 2},
+        {"k": -1},
+        {"k": 10**12},
+        {"k": "x"},
+        {"mdp": None},
+        {"mdp": []},
+        {"claim": 3},
+        {"given": [[]]},
+        {"parameters": {}},
+        {"parameters": []},
+        {"algorithm": {"stepp": 1}},
+        {"algorithm": {"method": []}},
+        {"algorithm": "x"},
+        {"id": {}},
+        {"state": 9},
+        {"kk": 1},
+    ],
+)
 def test_malformed_certificates_are_bad_input(data, change):
     with pytest.raises(InputError):
         npg.replay(data | change)

@@ -9,16 +9,27 @@ from npgverify import MDP, Claim, InputError, Notice, families
 @pytest.mark.parametrize(
     ("text", "model", "verdict"),
     [
-        ("gap <= sup_gap", "bandit", "holds"), ("gap < sup_gap", "bandit", "refuted"),
-        ("gap == H*Delta*bad_mass", "bandit", "holds"), ("sum_a(pi) == 1", "garnet", "holds"),
-        ("gap <= gamma^k*gap[0] + k*H", "paper:states=15", "holds"), ("V <= V[k+1]", "tied", "holds"),
-        ("gap < H*exp(-k)", "bandit", "holds"), ("gap < (1 - 1e-60)*H*exp(-k)", "bandit", "refuted"),
-        ("gap == H/(1 + exp(k))", "bandit", "undecided"), ("gap <= Delta", "all-dummy", "not-applicable"),
-        ("gap <= 1/(k - k)", "bandit", "not-applicable"), ("gap <= gap[k-1]", "fork", "holds"), ("gap <= 100*H/k", "fork", "holds"),
-        ("gap[2*k] <= gap[floor(k/2)]", "fork", "holds"), ("gap > 1 or k > 1", "bandit", "holds"), ("gap > 3 or k > 1", "bandit", "refuted"),
-        ("all(j, 0, k, gap[j] > 1)", "bandit", "refuted"), ("gap != 5", "bandit", "refuted"), ("gap > 0", "all-dummy", "refuted"),
+        ("gap <= sup_gap", "bandit", "holds"),
+        ("gap < sup_gap", "bandit", "refuted"),
+        ("gap == H*Delta*bad_mass", "bandit", "holds"),
+        ("sum_a(pi) == 1", "garnet", "holds"),
+        ("gap <= gamma^k*gap[0] + k*H", "paper:states=15", "holds"),
+        ("V <= V[k+1]", "tied", "holds"),
+        ("gap < H*exp(-k)", "bandit", "holds"),
+        ("gap < (1 - 1e-60)*H*exp(-k)", "bandit", "refuted"),
+        ("gap == H/(1 + exp(k))", "bandit", "undecided"),
+        ("gap <= Delta", "all-dummy", "not-applicable"),
+        ("gap <= 1/(k - k)", "bandit", "not-applicable"),
+        ("gap <= gap[k-1]", "fork", "holds"),
+        ("gap <= 100*H/k", "fork", "holds"),
+        ("gap[2*k] <= gap[floor(k/2)]", "fork", "holds"),
+        ("gap > 1 or k > 1", "bandit", "holds"),
+        ("gap > 3 or k > 1", "bandit", "refuted"),
+        ("all(j, 0, k, gap[j] > 1)", "bandit", "refuted"),
+        ("gap != 5", "bandit", "refuted"),
+        ("gap > 0", "all-dummy", "refuted"),
     ],
-)  # fmt: skip
+)
 def test_verdicts(text, model, verdict):
     found = npg.check(text, model, 150 if "exp(-k)" in text else 12)
     assert found.verdict == verdict

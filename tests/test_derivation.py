@@ -35,12 +35,24 @@ def test_exactly_the_true_relations_are_proved(difference, true, relation):
 @pytest.mark.parametrize(
     ("text", "missing"),
     [
-        ("x/x == 1", "x != 0"), ("exp(log(x)) == x", "x > 0"), ("sqrt(x)^2 == x", "x >= 0"), ("sqrt(x^2) == x", "x >= 0"), ("x^y > 0", "x > 0"),
-        ("log(x*y) == log(x) + log(y)", "x > 0 and y > 0"), ("0*log(x) == 0", "x > 1"), ("gap[k-1] >= 0", "k >= 1"), ("H/k > 0", "k > 0"),
-        ("sum_a(1) == A", "A_min == A"), ("gap == sup_gap", "S == 1"), ("sum(j, 1, k, 1/(j + x)) == sum(j, 1, k, 1/(x + j))", "x >= 0"),
-        ("pi[0] == 1/A", "pi_min[0] == 1/A and A_min == A"), ("ceil(x) >= 1", "x > 0"), ("if(x >= 0, 1/x, 1) > 0", "x != 0"), ("A >= 2", "Delta > 0"),
+        ("x/x == 1", "x != 0"),
+        ("exp(log(x)) == x", "x > 0"),
+        ("sqrt(x)^2 == x", "x >= 0"),
+        ("sqrt(x^2) == x", "x >= 0"),
+        ("x^y > 0", "x > 0"),
+        ("log(x*y) == log(x) + log(y)", "x > 0 and y > 0"),
+        ("0*log(x) == 0", "x > 1"),
+        ("gap[k-1] >= 0", "k >= 1"),
+        ("H/k > 0", "k > 0"),
+        ("sum_a(1) == A", "A_min == A"),
+        ("gap == sup_gap", "S == 1"),
+        ("sum(j, 1, k, 1/(j + x)) == sum(j, 1, k, 1/(x + j))", "x >= 0"),
+        ("pi[0] == 1/A", "pi_min[0] == 1/A and A_min == A"),
+        ("ceil(x) >= 1", "x > 0"),
+        ("if(x >= 0, 1/x, 1) > 0", "x != 0"),
+        ("A >= 2", "Delta > 0"),
     ],
-)  # fmt: skip
+)
 def test_side_conditions_are_obligations(text, missing):
     assert not proved(text) and proved(text, missing)
 
@@ -48,13 +60,25 @@ def test_side_conditions_are_obligations(text, missing):
 @pytest.mark.parametrize(
     ("text", "given"),
     [
-        ("exp(x) >= 1 + x + x^2/2", "x < 1"), ("e < 2.718", "x > 0"), ("exp(x + y) == exp(x) + exp(y)", "x > 0"), ("x == 1", "x^y <= 0"),
-        ("sum_a(pi*regret) > 0", "regret > 0"), ("sum_a(1/regret) > 0", "regret > 0"), ("next(state_gap) == state_gap", "k > 0"),
-        ("sum_a(pi*sum_a(pi*regret)*regret) == sum_a(pi*regret^2)", "k > 0"), ("sum_s(pi_min) == 1", "k > 0"), ("gap[k+1] == gap", "k > 0"),
-        ("max_s(state_gap) == state_gap", "k > 0"), ("next(max_a(regret)) >= regret", "k > 0"), ("sum(j, 1, k - 3, 1) == k - 3", "k > 0"),
-        ("sum(j, 5, k, exp(j)) > 0", "k > 0"), ("sum_s(sum_a(pi)) == 1", "k > 0"), ("log(exp(x)*y) == x", "y > 0"), ("floor(x) > x - 1/2", "x > 0"),
+        ("exp(x) >= 1 + x + x^2/2", "x < 1"),
+        ("e < 2.718", "x > 0"),
+        ("exp(x + y) == exp(x) + exp(y)", "x > 0"),
+        ("x == 1", "x^y <= 0"),
+        ("sum_a(pi*regret) > 0", "regret > 0"),
+        ("sum_a(1/regret) > 0", "regret > 0"),
+        ("next(state_gap) == state_gap", "k > 0"),
+        ("sum_a(pi*sum_a(pi*regret)*regret) == sum_a(pi*regret^2)", "k > 0"),
+        ("sum_s(pi_min) == 1", "k > 0"),
+        ("gap[k+1] == gap", "k > 0"),
+        ("max_s(state_gap) == state_gap", "k > 0"),
+        ("next(max_a(regret)) >= regret", "k > 0"),
+        ("sum(j, 1, k - 3, 1) == k - 3", "k > 0"),
+        ("sum(j, 5, k, exp(j)) > 0", "k > 0"),
+        ("sum_s(sum_a(pi)) == 1", "k > 0"),
+        ("log(exp(x)*y) == x", "y > 0"),
+        ("floor(x) > x - 1/2", "x > 0"),
     ],
-)  # fmt: skip
+)
 def test_false_steps_are_not_proved(text, given):
     assert not proved(text, given)
 

@@ -147,6 +147,23 @@ def test_near_ties_stop_floats_and_then_balls_with_what_they_have():
     assert 0 < stop.value.trajectory.gap[2] < mpmath.mpf("1e-100000")
 
 
+def test_sutton_and_bartos_grid():
+    jumps, rewards, moves = {1: (21, 10), 3: (13, 5)}, [], []
+    for s in range(25):
+        y, x = divmod(s, 5)
+        ends = [
+            jumps.get(s) or ((5 * j + i, 0) if 0 <= i < 5 and 0 <= j < 5 else (s, -1))
+            for j, i in ((y - 1, x), (y + 1, x), (y, x - 1), (y, x + 1))
+        ]
+        rewards.append([reward for _, reward in ends])
+        moves.append([{end: 1} for end, _ in ends])
+    mdp = MDP(rewards, moves, 0.9)
+    assert npg.solve(mdp).values[1] == Fraction(1000000, 40951)
+    assert sum(len(actions) > 1 for actions in npg.solve(mdp).optimal_actions) == 16
+    gaps = npg.run(mdp, 2, engine="ball", adaptive=1).gap
+    assert gaps[0] > gaps[1] > gaps[2] > 0
+
+
 def test_floats_say_when_they_lose_digits():
     with pytest.warns(Notice, match="fewer than six"):
         npg.run("bandit", 40, adaptive="2^k")

@@ -55,13 +55,21 @@ def test_sympy_claims():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("gap <= gama", "Did you mean 'gamma'"), ("gap <= (H", r"\n +\^"), ("gap <= 2 H", r"Write \*"), ("gap", "no relation"),
-        ("gap <= __import__('os')", "Unexpected character"), ("gap <= H.real", "Unexpected"), ("gap <= 9^9^9^9", "beyond"),
-        ("gap <= " + "(" * 500 + "1" + ")" * 500, "nested"), ("gap <= " + "1+" * 20_000 + "1", "limit"),
-        ("gap <= 1e999999999", "limited"), ("gap <= L_k", "adaptive"), ("sum_s(pi) <= S", "free of the action"),
+        ("gap <= gama", "Did you mean 'gamma'"),
+        ("gap <= (H", r"\n +\^"),
+        ("gap <= 2 H", r"Write \*"),
+        ("gap", "no relation"),
+        ("gap <= __import__('os')", "Unexpected character"),
+        ("gap <= H.real", "Unexpected"),
+        ("gap <= 9^9^9^9", "beyond"),
+        ("gap <= " + "(" * 500 + "1" + ")" * 500, "nested"),
+        ("gap <= " + "1+" * 20_000 + "1", "limit"),
+        ("gap <= 1e999999999", "limited"),
+        ("gap <= L_k", "adaptive"),
+        ("sum_s(pi) <= S", "free of the action"),
     ],
     ids=lambda value: value[:20],
-)  # fmt: skip
+)
 def test_bad_claims_name_the_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         Claim(text)
@@ -80,4 +88,4 @@ def test_comparisons_are_three_valued(relation):
 
 def test_conversions():
     assert [to_mpf(arb(x)) for x in (0, -6, 0.5)] == [0, -6, mpmath.mpf(0.5)]
-    assert [decimal(fmpq(x), 3) for x in (285, 100, 10**9)] == ["285", "100", "1e9"]
+    assert [decimal(fmpq(x), 3) for x in (285, 100, 10**9)] == ["285", "100", "1e9"] and decimal(fmpq(10, 3), 1) == "3"

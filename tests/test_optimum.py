@@ -72,13 +72,20 @@ def test_a_difference_that_floats_cannot_see_decides():
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"gamma": 1}, "between 0 and 1"), ({"gamma": 0}, "between 0 and 1"), ({"gamma": None}, "no discount"),
-        ({"rewards": [[math.nan, 0]]}, "finite"), ({"rewards": [[math.inf, 0]]}, "state 0, action 0"),
-        ({"transitions": [[[-1], [1]]]}, "negative"), ({"transitions": [[[1], [0.9]]]}, "state 0, action 1 sums to 0.9"),
-        ({"transitions": [[[1]]]}, "ragged"), ({"rewards": [["1e999999999", 0]]}, "limited"),
-        ({"copies": [[0, 0]]}, "no available action"), ({"copies": [[1, 1.5]]}, "whole"), ({"rho": [2]}, "rho"),
+        ({"gamma": 1}, "between 0 and 1"),
+        ({"gamma": 0}, "between 0 and 1"),
+        ({"gamma": None}, "no discount"),
+        ({"rewards": [[math.nan, 0]]}, "finite"),
+        ({"rewards": [[math.inf, 0]]}, "state 0, action 0"),
+        ({"transitions": [[[-1], [1]]]}, "negative"),
+        ({"transitions": [[[1], [0.9]]]}, "state 0, action 1 sums to 0.9"),
+        ({"transitions": [[[1]]]}, "ragged"),
+        ({"rewards": [["1e999999999", 0]]}, "limited"),
+        ({"copies": [[0, 0]]}, "no available action"),
+        ({"copies": [[1, 1.5]]}, "whole"),
+        ({"rho": [2]}, "rho"),
     ],
-)  # fmt: skip
+)
 def test_bad_models_are_refused_by_cause(changes, cause):
     with pytest.raises(InputError, match=cause):
         MDP(**{"rewards": [[1, 0]], "transitions": [[[1], [1]]], "gamma": 0.5} | changes)

@@ -11,7 +11,18 @@ from npgverify.paper.catalogue import CLAIMS, ENTRIES
 from npgverify.paper.entry import Entry
 
 pytestmark = pytest.mark.xdist_group("audit")
-FALSE = "theorem-3.1 lemma-3.4 proposition-3.2 theorem-3.2b lemma-3.5 theorem-3.3 lemma-a.2 theorem-c.1-upper lemma-e.2 equation-2.4".split()  # noqa: SIM905
+FALSE = [
+    "theorem-3.1",
+    "lemma-3.4",
+    "proposition-3.2",
+    "theorem-3.2b",
+    "lemma-3.5",
+    "theorem-3.3",
+    "lemma-a.2",
+    "theorem-c.1-upper",
+    "lemma-e.2",
+    "equation-2.4",
+]
 TRUE = [identifier for identifier in CLAIMS if identifier not in FALSE]
 REFERENCE = {
     "lemma-a.2": ("2.6894142136999512075", "1.6931471805599453094"),
@@ -26,16 +37,31 @@ REFERENCE = {
 }
 # For each true claim, a piece of its text and what replaces it to make the claim false.
 SPOILED = {
-    "equation-2.4-repaired": ("<=", ">="), "policy-iteration-limit": ("-eta", "-2*eta"), "lemma-3.1": ("Q <= H", "Q <= H - 1"),
-    "lemma-3.2": ("H*sum_s", "sum_s"), "lemma-3.3": ("Delta >= 0", "Delta >= 1/2"), "lemma-a.1": ("V <= V[k + 1]", "V[k + 1] <= V"),
-    "lemma-a.2-repaired": ("D/k", "D/k/2"), "theorem-3.1-repaired": ("k - kappa", "k - kappa/20"),
-    "lemma-3.4-repaired": ("(1 - 1/lambda)", "1.01"), "exact-rate": ("H^2*exp(eta*D)", "H^2*A"),
-    "exact-rate-policy": ("exp(eta*D)/A", "1"), "proposition-3.1": ("/A", ""), "proposition-3.2-repaired": ("Q <", "Q + Delta <"),
-    "theorem-c.1-lower": ("*k", "*k/2"), "theorem-c.1-upper-repaired": ("<= decay*gap[kappa_b]", "<= decay*gap[kappa_b]/2"),
-    "theorem-3.2a": ("H*beta", "beta/100"), "geometric-sum": ("beta*", "beta/2*"), "theorem-3.2b-repaired": ("sup_gap", "gap"),
-    "adaptive-rate": ("sup_gap", "gap"), "lemma-3.5-repaired": ("H^2", "H"), "theorem-3.3-repaired": ("p^k*c", "-p^k*c"),
-    "superlinear-rate": ("-L*", "-9*L*"), "lemma-e.1": ("sum(i, 0", "sum(i, 1"), "lemma-e.2-repaired": ("- L", "- 2*L"),
-}  # fmt: skip
+    "equation-2.4-repaired": ("<=", ">="),
+    "policy-iteration-limit": ("-eta", "-2*eta"),
+    "lemma-3.1": ("Q <= H", "Q <= H - 1"),
+    "lemma-3.2": ("H*sum_s", "sum_s"),
+    "lemma-3.3": ("Delta >= 0", "Delta >= 1/2"),
+    "lemma-a.1": ("V <= V[k + 1]", "V[k + 1] <= V"),
+    "lemma-a.2-repaired": ("D/k", "D/k/2"),
+    "theorem-3.1-repaired": ("k - kappa", "k - kappa/20"),
+    "lemma-3.4-repaired": ("(1 - 1/lambda)", "1.01"),
+    "exact-rate": ("H^2*exp(eta*D)", "H^2*A"),
+    "exact-rate-policy": ("exp(eta*D)/A", "1"),
+    "proposition-3.1": ("/A", ""),
+    "proposition-3.2-repaired": ("Q <", "Q + Delta <"),
+    "theorem-c.1-lower": ("*k", "*k/2"),
+    "theorem-c.1-upper-repaired": ("<= decay*gap[kappa_b]", "<= decay*gap[kappa_b]/2"),
+    "theorem-3.2a": ("H*beta", "beta/100"),
+    "geometric-sum": ("beta*", "beta/2*"),
+    "theorem-3.2b-repaired": ("sup_gap", "gap"),
+    "adaptive-rate": ("sup_gap", "gap"),
+    "lemma-3.5-repaired": ("H^2", "H"),
+    "theorem-3.3-repaired": ("p^k*c", "-p^k*c"),
+    "superlinear-rate": ("-L*", "-9*L*"),
+    "lemma-e.1": ("sum(i, 0", "sum(i, 1"),
+    "lemma-e.2-repaired": ("- L", "- 2*L"),
+}
 
 
 @pytest.fixture(scope="module")

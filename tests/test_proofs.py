@@ -29,9 +29,14 @@ def test_every_step_has_its_documented_status(reports):
 
 @pytest.mark.parametrize(
     ("name", "label"),
-    [("lemma-3.4", "(B.1), by Lemma A.2"), ("lemma-3.5", "(D.1), first line"), ("theorem-3.2b", "(3.5) (a)"),
-     ("lemma-e.2", "first inequality"), ("lemma-e.1", "k terms, as printed with a_i^k (k = 3)")],
-)  # fmt: skip
+    [
+        ("lemma-3.4", "(B.1), by Lemma A.2"),
+        ("lemma-3.5", "(D.1), first line"),
+        ("theorem-3.2b", "(3.5) (a)"),
+        ("lemma-e.2", "first inequality"),
+        ("lemma-e.1", "k terms, as printed with a_i^k (k = 3)"),
+    ],
+)
 def test_the_first_false_step_is_found(reports, name, label):
     step = reports[name].first_false_step
     assert step.label == label and npg.replay(step.certificate).verdict == "refuted"

@@ -26,9 +26,16 @@ def saved(tmp_path, content, name="model.csv"):
 
 @pytest.mark.parametrize(
     "transitions",
-    [FOREST_P, FOREST_P.transpose(1, 0, 2), FOREST_P.transpose(1, 2, 0), FOREST_P.tolist(), FOREST_P.astype("f4"),
-     list(FOREST_P.astype("f4")), [sparse.csr_matrix(p) for p in FOREST_P]],
-)  # fmt: skip
+    [
+        FOREST_P,
+        FOREST_P.transpose(1, 0, 2),
+        FOREST_P.transpose(1, 2, 0),
+        FOREST_P.tolist(),
+        FOREST_P.astype("f4"),
+        list(FOREST_P.astype("f4")),
+        [sparse.csr_matrix(p) for p in FOREST_P],
+    ],
+)
 def test_arrays_in_every_layout(transitions):
     assert npg.solve(from_arrays(transitions, FOREST_R, 0.9)).values == FOREST_V
 
@@ -116,12 +123,20 @@ def test_bad_names(source):
 @pytest.mark.parametrize(
     "content",
     [
-        TABLE.encode("utf-8-sig"), TABLE.encode("utf-16"), TABLE.encode("utf-16-be"), TABLE.replace("\n", "\r\n").encode("cp1252"),
-        TABLE.replace(",", ";").replace(".", ","), TABLE.replace(",", "\t"), TABLE.replace(",", " , "), "My model, v2\n\n" + TABLE + ",,,,\n\n",
-        TABLE.replace("state,action,next_state", '"idStateFrom","Action","Next State"'), TABLE.replace("0.25", "25%").replace("0.75", "3/4"),
-        TABLE.replace("0.75,0", "0.5,0\nété,go,end,0.25,0"), "\n".join(",".join(line.split(",")[::-1]) for line in TABLE.split()),
+        TABLE.encode("utf-8-sig"),
+        TABLE.encode("utf-16"),
+        TABLE.encode("utf-16-be"),
+        TABLE.replace("\n", "\r\n").encode("cp1252"),
+        TABLE.replace(",", ";").replace(".", ","),
+        TABLE.replace(",", "\t"),
+        TABLE.replace(",", " , "),
+        "My model, v2\n\n" + TABLE + ",,,,\n\n",
+        TABLE.replace("state,action,next_state", '"idStateFrom","Action","Next State"'),
+        TABLE.replace("0.25", "25%").replace("0.75", "3/4"),
+        TABLE.replace("0.75,0", "0.5,0\nété,go,end,0.25,0"),
+        "\n".join(",".join(line.split(",")[::-1]) for line in TABLE.split()),
     ],
-)  # fmt: skip
+)
 def test_tables_as_people_save_them(tmp_path, content):
     mdp = npg.load(saved(tmp_path, content), 0.5)
     assert (mdp.states, mdp.actions, mdp.rewards) == (("été", "end"), ("go", "wait"), ((F(3, 8), F(1, 10)), (0, 0)))
@@ -135,12 +150,18 @@ def test_integer_ids_keep_their_numeric_order(tmp_path):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (TABLE.replace("0.75", "0.65"), "state été, action go sums to 0.9"), (TABLE.replace("1.5", "1,5"), "more cells"),
-        (TABLE.replace("1.5", "nan"), "line 2"), (TABLE.replace("reward", "cost"), "lacks reward"), ("", "empty"),
-        ("s,a,to,p,r,idoutcome\n0,0,0,1,0,0\n0,0,0,1,0,1\n", "packs 2 models"), ("s,a,to,p,r\n0,0,1000000000000,1,0\n", "limit"),
-        ("s;a;to;p;r\n0;0;0;1;1,000\n", "ambiguous"), ("s;a;to;p;r\n0;0;0;1,0;1.000\n", "comma or a point"), ("s,a,to,p,r\n0,0,0,1,1e999999999\n", "limited"),
+        (TABLE.replace("0.75", "0.65"), "state été, action go sums to 0.9"),
+        (TABLE.replace("1.5", "1,5"), "more cells"),
+        (TABLE.replace("1.5", "nan"), "line 2"),
+        (TABLE.replace("reward", "cost"), "lacks reward"),
+        ("", "empty"),
+        ("s,a,to,p,r,idoutcome\n0,0,0,1,0,0\n0,0,0,1,0,1\n", "packs 2 models"),
+        ("s,a,to,p,r\n0,0,1000000000000,1,0\n", "limit"),
+        ("s;a;to;p;r\n0;0;0;1;1,000\n", "ambiguous"),
+        ("s;a;to;p;r\n0;0;0;1,0;1.000\n", "comma or a point"),
+        ("s,a,to,p,r\n0,0,0,1,1e999999999\n", "limited"),
     ],
-)  # fmt: skip
+)
 def test_bad_tables_name_the_cause(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause):
         npg.load(saved(tmp_path, content), 0.5)
@@ -155,11 +176,19 @@ def test_saving_loses_nothing(tmp_path, source):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [("claim = 'gap <= H'\ngivn = 1", "Did you mean 'given'"), ("claim = ", "not valid TOML"), ("[[claim]]\nname = 'x'", "claim 1"),
-     ("format = 2\nclaim = 'gap <= H'", "format"), ("claim = 'gap <= x'\nlet = {x = 'x + 1'}", "itself"), ("claim = []", "no claim"),
-     ("claim = 'gap <= H'\ngiven = 3", "relation"), ("claim = 'gap <= H'\nset = 1", "mapping"), ("x = " + "[" * 5000, "nested")],
+    [
+        ("claim = 'gap <= H'\ngivn = 1", "Did you mean 'given'"),
+        ("claim = ", "not valid TOML"),
+        ("[[claim]]\nname = 'x'", "claim 1"),
+        ("format = 2\nclaim = 'gap <= H'", "format"),
+        ("claim = 'gap <= x'\nlet = {x = 'x + 1'}", "itself"),
+        ("claim = []", "no claim"),
+        ("claim = 'gap <= H'\ngiven = 3", "relation"),
+        ("claim = 'gap <= H'\nset = 1", "mapping"),
+        ("x = " + "[" * 5000, "nested"),
+    ],
     ids=lambda value: value[:20],
-)  # fmt: skip
+)
 def test_bad_claim_files_name_the_cause(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause):
         npg.read_claims(saved(tmp_path, content, "claims.toml"))

@@ -94,6 +94,12 @@ def test_any_number_of_workers_gives_the_same_result(claim):
     assert one == two
 
 
+@pytest.mark.parametrize("step", ["eta/sqrt(k)", "-eta"])
+def test_a_step_that_never_has_a_value_is_an_error(step):
+    with pytest.raises(npg.InputError, match="at k = 0"):
+        npg.falsify("gap <= gap[0]", step=step, instances=100)
+
+
 def test_an_interrupt_returns_the_best_so_far(monkeypatch):
     def interrupted(claim, space, plan, deadline):
         if plan.seed[1] == 1:

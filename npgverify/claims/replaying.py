@@ -29,7 +29,7 @@ from npgverify.language.printer import to_text
 from npgverify.language.tree import conjuncts
 from npgverify.mdp.json_format import model_from_json
 from npgverify.mdp.optimum import read_policy
-from npgverify.rationals import rational
+from npgverify.rationals import rational, read_whole
 
 _OPTIONAL = ("id", "name", "given", "algorithm", "parameters", "mdp", "policy", "state", "action", "left", "right")
 _LITERAL_WORK = 3_000_000
@@ -56,7 +56,7 @@ def replay(data: Any, catalogue: Mapping[str, Claim]) -> Verdict:
         key: rational(value, f"The value of {key}")
         for key, value in named(fields.get("parameters"), "parameter").items()
     }
-    k = limits.whole_number(fields["k"], "k", 0, limits.STEPS)
+    k = read_whole(fields["k"], "k", 0, limits.STEPS)
     claim, identifier = _read_claim(fields, values, catalogue)
     if claim.needs_mdp and "mdp" not in fields:
         raise InputError("The certificate's claim speaks of a model, but it has no 'mdp'.")
@@ -135,10 +135,10 @@ def _place(fields: dict[str, Any], claim: Claim, instance: Instance) -> tuple[in
     mdp = instance.mdp
     if mdp is None or "state" not in fields or ("@a" in claim.axes and "action" not in fields):
         return None
-    state = limits.whole_number(fields["state"], "The certificate's state", 0, mdp.n_states - 1)
+    state = read_whole(fields["state"], "The certificate's state", 0, mdp.n_states - 1)
     if "action" not in fields:
         return state, None
-    action = limits.whole_number(fields["action"], "The certificate's action", 0, len(mdp.actions) - 1)
+    action = read_whole(fields["action"], "The certificate's action", 0, len(mdp.actions) - 1)
     if not mdp.copies[state][action]:
         raise InputError(f"The certificate names {mdp.place(state, action)}, which is unavailable.")
     return state, action

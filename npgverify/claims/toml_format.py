@@ -18,10 +18,9 @@ _SYNONYMS = {"statement": "claim", "formula": "claim", "param": "params", "id": 
 
 def read_claims(path: PathLike) -> list[Claim]:
     """The claims of a TOML file: one at the top level, or several as `[[claim]]` tables."""
+    text = read_text(path, limits.CLAIM_FILE_BYTES).replace("\xa0", " ")  # pasted from a web page
     try:
-        data = tomllib.loads(read_text(path, limits.CLAIM_FILE_BYTES), parse_float=lambda text: text.replace("_", ""))
-    except InputError:
-        raise
+        data = tomllib.loads(text, parse_float=lambda digits: digits.replace("_", ""))
     except ValueError as error:
         raise InputError(f"{quote(path, 200)} is not valid TOML: {error}.") from None
     except RecursionError:

@@ -39,8 +39,9 @@ class Schedule:
         try:
             return self._evaluator.compile(in_primitives(node))()
         except Undefined as error:
+            hint = " Iterations count from 0, so k + 1 may be meant." * (k == 0 and K in axes(in_primitives(node)))
             raise StepError(
-                f"The step formula {quote(to_text(node))} has no value at k = {k}: it meets {error}."
+                f"The step formula {quote(to_text(node))} has no value at k = {k}: it meets {error}.{hint}"
             ) from None
         finally:
             point[K] = before

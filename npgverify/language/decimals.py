@@ -43,7 +43,7 @@ def decimal(value: Any, digits: int) -> str:
             return "0"
         mantissa, _, exponent = ball.str(digits, radius=False).partition("e")
     mantissa = mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa
-    if exponent in ("+1", "+2", "+3", "+4", "+5"):
+    if exponent in ("+0", "+1", "+2", "+3", "+4", "+5"):
         return f"{Decimal(f'{mantissa}e{exponent}'):f}"
     return mantissa + (f"e{exponent.lstrip('+')}" if exponent else "")
 

@@ -63,12 +63,16 @@ def approximate_optimum(mdp: MDP) -> tuple[list[int], np.ndarray, Fraction]:
         noise = NOISE * np.maximum(scale, np.abs(action_values.max(axis=1))) + 1e-300
         if (action_values.max(axis=1) - action_values[states, policy] <= noise).all():
             break
-        action_values = swept(action_values, 200)
-        better = action_values.max(axis=1) - action_values[states, policy] > noise
-        policy = np.where(better, action_values.argmax(axis=1), policy)
+        improved = _improved(policy, swept(action_values, 200), noise)
+        policy = improved if (improved != policy).any() else _improved(policy, action_values, noise)
     regrets = action_values.max(axis=1, keepdims=True) - action_values
     regrets[(regrets <= noise[:, None]) | np.isinf(regrets)] = 0
     return policy.tolist(), regrets, unit
+
+
+def _improved(policy: np.ndarray, action_values: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    gains = action_values.max(axis=1) - action_values[np.arange(len(policy)), policy]
+    return np.where(gains > noise, action_values.argmax(axis=1), policy)
 
 
 def _float_rewards(mdp: MDP) -> tuple[np.ndarray, Fraction]:

@@ -12,14 +12,13 @@ from npgverify import limits
 from npgverify.errors import InputError, quote, suggestion
 from npgverify.mdp.model import MDP, require_size
 from npgverify.mdp.rows import Row
-from npgverify.rationals import rational
+from npgverify.rationals import rational, read_whole
 
 __all__ = ["all_dummy", "bandit", "chain", "fork", "garnet", "grid", "paper", "tied", "trap"]
 
 
 def _count(value: Any, what: str, least: int = 1) -> int:
-    exact = rational(value, what)
-    return limits.whole_number(exact.numerator if exact.denominator == 1 else value, what, least, limits.COPIES)
+    return read_whole(value, what, least, limits.COPIES)
 
 
 def _probability(value: Any, what: str) -> Fraction:

@@ -14,7 +14,7 @@ from npgverify.errors import InputError, LimitError, notify, printable, quote
 from npgverify.files import PathLike, json_text, write_atomically
 from npgverify.mdp.intake import Intake, items, short
 from npgverify.mdp.rows import NO_ROW, Row
-from npgverify.rationals import fraction_text
+from npgverify.rationals import fraction_text, read_whole
 
 
 def require_size(states: int, actions: int = 1, transitions: int = 0) -> None:
@@ -84,10 +84,7 @@ class MDP(Displayed, Plotted):
         for a in range(width):
             where = self.place(s, a)
             if type(counts[a]) is not int or not 0 <= counts[a] <= limits.COPIES:
-                count = intake.number(counts[a], f"The number of copies at {where}")
-                counts[a] = limits.whole_number(
-                    count.numerator if count.denominator == 1 else count, f"copies at {where}", 0, limits.COPIES
-                )
+                counts[a] = read_whole(counts[a], f"The number of copies at {where}", 0, limits.COPIES)
             rows[a] = intake.row(rows[a], len(self.states), f"The transition row of {where}") if counts[a] else NO_ROW
             if copies is None and not rows[a].targets:
                 intake.note("Actions taken to be unavailable because their transition row is all zero", where)

@@ -108,10 +108,8 @@ def optimum(mdp: MDP, effort: linear.Effort | None = None) -> Optimum:
     effort, gamma, size = effort or linear.Effort(), to_flint(mdp.gamma), mdp.n_states
     policy = approximate_optimum(mdp)[0] if size > _SMALL else [mdp.available(s)[0] for s in range(size)]
     while True:
-        rows, rewards = (
-            [state[a] for state, a in zip(table, policy, strict=True)] for table in (mdp.rows, mdp.rewards)
-        )
-        values = linear.discounted_sum(gamma, rows, list(map(to_flint, rewards)), effort)
+        rows = [mdp.rows[s][a] for s, a in enumerate(policy)]
+        values = linear.discounted_sum(gamma, rows, [to_flint(mdp.rewards[s][a]) for s, a in enumerate(policy)], effort)
         effort.spend_on(4 * size * len(mdp.actions), max(values, key=fmpq.height_bits))
         losing = [(s, state) for s, state in enumerate(_shortfalls(mdp, values)[1]) if min(state)[0] < 0]
         if not losing:

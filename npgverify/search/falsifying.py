@@ -11,19 +11,27 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from npgverify import limits
 from npgverify.claims.checking import verdict_of
 from npgverify.claims.claim import Claim
 from npgverify.claims.examination import Outcome
+from npgverify.claims.judge import Judge
 from npgverify.claims.verdict import NOT_APPLICABLE, NOT_REFUTED, Verdict
+from npgverify.engines.schedule import StepError
 from npgverify.errors import InputError, quote
+from npgverify.language.balls import Unsettled, precision
 from npgverify.progress import Progress
 from npgverify.search.climbing import Candidate, Plan, Report, plan_round, run_round, widen
+from npgverify.search.drafts import TOLERANCES, draft_of
+from npgverify.search.sampling import Sampler
 from npgverify.search.shrinking import shrink
 from npgverify.search.space import MOST_STATES, MOST_STEPS, Space, space_of, with_equations_solved
 from npgverify.workers import parallel_map
 
 DEFAULT_SECONDS = 30
+_TRIAL_RUNS, _FIRST_STEPS = 200, 2
 _LEAST_SHRINKING_SECONDS = 3
 
 
@@ -44,12 +52,35 @@ def falsify(
         return Verdict(
             claim, NOT_APPLICABLE, notes=(f"Nothing in the search's range meets the hypotheses. It covers {reach}.",)
         )
+    _require_steps(search.claim, search.space)
     try:
         search.explore(jobs, scheduler)
         search.simplify()
     except KeyboardInterrupt:
         search.interrupted = True
     return search.verdict()
+
+
+def _require_steps(claim: Claim, space: Space) -> None:
+    """Runs that all end at once, as with a step of eta/k, would pass for a search that found nothing."""
+    if not (claim.needs_run and claim.rule.formula):
+        return
+    plan = plan_round(claim, space, 0, 1)
+    batch = Sampler(claim, space, plan.size, plan.width, _FIRST_STEPS, np.random.default_rng(0)).sample(_TRIAL_RUNS)
+    errors = []
+    for i in range(_TRIAL_RUNS):
+        draft = draft_of(claim, batch, i, TOLERANCES[2])
+        try:
+            with precision(128):
+                run: Any = Judge(claim, draft.instance(claim), 128).run
+                for k in range(_FIRST_STEPS):
+                    run.schedule(run.frame(k).k)
+            return
+        except StepError as error:
+            errors.append(error)
+        except Unsettled:
+            return
+    raise errors[0]
 
 
 class _Search:
@@ -143,6 +174,8 @@ class _Search:
             f"Tried {self.instances:,} instances in floats; {self.met:,} met the hypotheses."
             + (spans and f" Ranges: {spans}.")
         )
+        if self.met and self.closest and not outcome.steps:
+            notes.append("In exact numbers, the closest of them did not meet the hypotheses or could not be decided.")
         if self.met:
             notes.append("Finding no counterexample is not a proof.")
         result = NOT_REFUTED if self.met or self.interrupted else NOT_APPLICABLE
