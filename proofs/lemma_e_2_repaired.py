@@ -5,12 +5,9 @@ As in the paper's proof, k is the index i of a term, and n the paper's k.
 
 from lemma_e_2 import TERMS
 
-from npgverify import Derivation, claim
+from npgverify import Derivation
 
-repaired = claim("lemma-e.2-repaired")
-lemma_e_2_repaired = proof = Derivation(
-    "lemma-e.2-repaired", given=repaired.given, params=[*repaired.params, "n"], let=repaired.let | TERMS, steps=4
-)
+lemma_e_2_repaired = proof = Derivation("lemma-e.2-repaired", "lemma-e.2-repaired", params="n", let=TERMS, steps=8)
 
 exponent = proof.step("the exponent", "log_term == p^k*c0 + dropped", "1 <= k <= n", expect="proved")
 first = proof.step("first inequality", "<= p^k*c0", expect="proved")
@@ -18,3 +15,4 @@ second = proof.step("second inequality", "<= p^n*c0", expect="proved")
 term = proof.chain("the exponent of each term", exponent, first, second, expect="proved")
 proof.scalar("each term", "x y z", "exp(x - z) <= exp(y - z)", "x <= y")
 proof.scalar("add k terms", "total x y", "total + x <= (k + 1)*y", ["total <= k*y", "x <= y"])
+proof.conclude(term)

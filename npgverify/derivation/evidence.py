@@ -18,18 +18,18 @@ from npgverify.derivation.inference import NOT_SHOWN, Contradiction, Inference, 
 from npgverify.derivation.two_by_two import holds_on_two_by_two
 from npgverify.engines.schedule import StepError
 from npgverify.errors import InputError
-from npgverify.language.tree import free_names
+from npgverify.language.tree import BINDERS, free_names
 from npgverify.language.vocabulary import PRIMITIVES
 from npgverify.mdp.optimum import read_policy
 from npgverify.paper.cases import Case, counterexamples, structured
 from npgverify.paper.entry import DEFAULTS
 from npgverify.rationals import rational
-from npgverify.search.falsifying import falsify
+from npgverify.search.falsifying import quick_counterexample
 
 _LONGEST_CASE = 2000
 _STEPS_PER_CASE = 12
 _BITS = 1024
-_SEARCHED = 2048
+_OF_MODELS = ALONG_THE_RUN | {name for name, axes in PRIMITIVES.items() if "s" in axes}
 _OTHER_VALUES = [Fraction(text) for text in ("1/2", "2", "1", "1/10", "3/2", "5", "9/10")]
 
 
@@ -51,7 +51,8 @@ class Evidence:
     instances: int = 0
     undecided: int = 0
     two_by_two: bool = False
-    about_models: bool = False
+    about_trajectories: bool = False
+    """Whether it speaks of a model, a run or a sequence, and not of a few numbers."""
 
 
 def gather(questions: Sequence[Question]) -> list[Evidence]:
@@ -61,10 +62,8 @@ def gather(questions: Sequence[Question]) -> list[Evidence]:
 
 def _evidence(question: Question, runs: dict[object, Runs]) -> Evidence:
     claim, evidence = question.claim, Evidence()
-    mentioned = set().union(*map(free_names, claim.conclusions))
-    evidence.about_models = bool(
-        mentioned & (ALONG_THE_RUN | {name for name, axes in PRIMITIVES.items() if "s" in axes})
-    )
+    parts = [part for node in claim.conclusions for part in node.walk()]
+    evidence.about_trajectories = any(part.value in _OF_MODELS or part.op in BINDERS for part in parts)
     # Looking for a witness first also guards the provers: nothing false on these instances can be called proved.
     _try_cases(question, evidence, runs)
     try:
@@ -74,8 +73,8 @@ def _evidence(question: Question, runs: dict[object, Runs]) -> Evidence:
         raise InputError(f"The hypotheses of {question.title} contradict each other, so it says nothing.") from None
     settled = evidence.inference.valid and (not question.premises or evidence.undecided)
     if not (evidence.certificate or settled):
-        evidence.certificate = falsify(claim, None, _SEARCHED, 0).certificate
-    if evidence.about_models and not evidence.certificate and not evidence.inference.valid:
+        evidence.certificate = quick_counterexample(claim)
+    if evidence.about_trajectories and not evidence.certificate and not evidence.inference.valid:
         evidence.two_by_two = holds_on_two_by_two(claim)
     return evidence
 

@@ -60,8 +60,9 @@ class ProofReport(Displayed):
         false = [name for name, status in self.rests_on.items() if status == "refuted"]
         parts = ["the statement is false" if conclusion == "refuted" else "the proof is broken"]
         parts += ["the statement itself is not refuted"] * (conclusion not in (None, "refuted"))
-        parts += [f"first false step: {self.first_false_step.label}"] if self.first_false_step else []
-        return "; ".join(parts + ([f"rests on the refuted {', '.join(false)}"] if false else []))
+        first = self.first_false_step
+        parts += [f"first false step: {first.label}"] if first and first.label != CONCLUSION else []
+        return "; ".join(parts + ([f"rests on a false step of {', '.join(false)}"] if false else []))
 
     def __getitem__(self, label: str) -> StepReport:
         return {step.label: step for step in self.steps}[label]
@@ -161,7 +162,7 @@ def _status(step: Step, evidence: Evidence, used: list[str]) -> tuple[str, str]:
     seen += ["proved for symbolic 2×2 MDPs only"] * evidence.two_by_two
     if step.cite and seen:
         return "cited", "; ".join([step.cite, *seen])
-    if seen and evidence.about_models:
+    if seen and evidence.about_trajectories:
         return "checked", "; ".join(follows + seen)
     if follows and inherited in ("checked", "cited"):
         return inherited, follows[0]

@@ -8,6 +8,7 @@ from __future__ import annotations
 import itertools
 import operator
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -25,6 +26,7 @@ _RELATIONS = {
     "!=": operator.ne,
 }
 _AT_MOST_ONE = ("pi", "rho", "rho_next", "P", "d", "d_star", "reward")
+_cancelled = lru_cache(maxsize=4096)(sympy.cancel)
 
 
 def implies(assumed: Sequence[Condition], goal: Condition | None, seconds: float = TIMEOUT_SECONDS) -> bool:
@@ -94,7 +96,7 @@ class _Encoding:
         raise OutOfReach
 
     def _exponential(self, exponent: Any) -> Any:
-        plain = sympy.cancel(exponent, expand=True)
+        plain = _cancelled(exponent)
         for known, _, value, when in self.exponentials:
             if known == plain and z3.is_true(when):
                 return value
@@ -162,7 +164,7 @@ class _Encoding:
         for (_, t, x, first), (_, u, y, second) in itertools.combinations(self.exponentials, 2):
             facts.append(z3.Implies(z3.And(first, second), z3.And((t < u) == (x < y), (t > u) == (x > y))))
         for one, other in itertools.combinations_with_replacement(self.exponentials[1:], 2):
-            total = sympy.cancel(one[0] + other[0])
+            total = _cancelled(one[0] + other[0])
             facts += [
                 z3.Implies(z3.And(one[3], other[3], third[3]), one[2] * other[2] == third[2])
                 for third in self.exponentials

@@ -40,6 +40,8 @@ class Plan(NamedTuple):
     steps: int
     batch: int
     instances: int
+    closest: bool = True
+    """Whether the closest instance is wanted, if there is no violation."""
 
 
 class Candidate(NamedTuple):
@@ -125,7 +127,7 @@ class _Round:
                 leaders, heights = _best_of_each_line(leaders, heights, batch, height)
         if not report.found and self.beyond[1] and time.time() < deadline:
             report.found = self._followed_in_balls()
-        report.closest = None if report.found else self._closest_in_fractions()
+        report.closest = self._closest_in_fractions() if plan.closest and not report.found else None
         return report
 
     def _closest_in_fractions(self) -> Candidate | None:
@@ -184,6 +186,8 @@ class _Round:
             outcome = draft.examined(self.claim, range(max(0, k - 1), k + 2))
             if outcome.violation:
                 return Candidate(score, draft, outcome.violation.k)
+            if outcome.undecided:  # an equality, which finer fractions will not change
+                break
         return None
 
     def _note_ranges(self, batch: Batch) -> None:

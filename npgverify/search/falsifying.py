@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from npgverify import limits
+from npgverify.claims.certificate import Certificate
 from npgverify.claims.checking import verdict_of
 from npgverify.claims.claim import Claim
 from npgverify.claims.examination import Outcome
@@ -31,6 +32,7 @@ from npgverify.search.space import MOST_STATES, MOST_STEPS, Space, space_of, wit
 from npgverify.workers import parallel_map
 
 DEFAULT_SECONDS = 30
+_QUICK_ROUNDS, _QUICK_INSTANCES = 8, 256
 _TRIAL_RUNS, _FIRST_STEPS = 200, 2
 _LEAST_SHRINKING_SECONDS = 3
 
@@ -59,6 +61,21 @@ def falsify(
     except KeyboardInterrupt:
         search.interrupted = True
     return search.verdict()
+
+
+def quick_counterexample(claim: Claim) -> Certificate | None:
+    """What one batch of each of the smallest shapes finds, for callers with many claims to try."""
+    search = _Search(with_equations_solved(claim), 0, math.inf, None)
+    for number in range(0 if search.space.is_empty else _QUICK_ROUNDS):
+        plan = plan_round(search.claim, search.space, 0, number)
+        count = min(plan.batch, _QUICK_INSTANCES)
+        search.found = run_round(
+            search.claim, search.space, plan._replace(batch=count, instances=count, closest=False)
+        ).found
+        if search.found:
+            search.simplify(afresh=False)
+            return search.verdict().certificate
+    return None
 
 
 def _require_steps(claim: Claim, space: Space) -> None:
@@ -131,13 +148,13 @@ class _Search:
         self.found = report.found
         self.closest = sorted([*self.closest, *filter(None, [report.closest])], key=lambda one: -one.score)[:4]
 
-    def simplify(self) -> None:
+    def simplify(self, *, afresh: bool = True) -> None:
         if self.found is None:
             return
         deadline = max(self.deadline, time.time() + _LEAST_SHRINKING_SECONDS)
         self._shrink(deadline)
         # Dropping a state seldom works without new numbers, so the smallest sizes are also searched afresh.
-        for size, number in itertools.product((1, 2, 3), (0, 5, 3)):
+        for size, number in itertools.product((1, 2, 3) if afresh else (), (0, 5, 3)):
             space = self.space.narrowed("S", size, size)
             if size < self.found.draft.shape[0] and not space.is_empty and time.time() < deadline:
                 smaller = run_round(
