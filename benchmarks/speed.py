@@ -12,7 +12,7 @@ import numpy as np
 
 import npgverify
 from benchmarks import baselines
-from benchmarks.timing import best_of, header, row, shown
+from benchmarks.timing import best_of, header, in_turns, row, shown
 from npgverify import MDP, families
 from npgverify.search.drafts import draft_of
 from npgverify.search.sampling import Sampler
@@ -45,13 +45,8 @@ def step(work: str, mdp: MDP, engine: str, steps: int, baseline_steps: int, targ
     for gap, value in zip(ours().gap, loop(baseline_steps), strict=False):
         assert abs((value + gap) * best.denominator / best.numerator - 1) < (1e-9 if floats else 1e-45), work
     name = "mpmath.matrix" if not floats else "NumPy loop" if mdp.n_states < 1000 else "spsolve loop"
-    report(
-        work,
-        name,
-        best_of(ours, 5) / steps,
-        best_of(lambda: loop(baseline_steps), 5 if floats else 3) / baseline_steps,
-        target,
-    )
+    seconds, baseline = in_turns(ours, lambda: loop(baseline_steps))
+    report(work, name, seconds / steps, baseline / baseline_steps, target)
 
 
 def search_rate() -> None:
@@ -74,12 +69,12 @@ def search_rate() -> None:
         ]
 
     assert np.allclose(np.exp(scores(claim, batch, steps)[:, :20]).T, theirs(), atol=1e-7)
-    ours = best_of(lambda: scores(claim, sampler.sample(count), steps))
+    ours, baseline = in_turns(lambda: scores(claim, sampler.sample(count), steps), theirs)
     report(
         "Search, one instance-step at 3×2",
         "NumPy loop",
         ours / count / steps,
-        best_of(theirs) / len(models) / steps,
+        baseline / len(models) / steps,
         100,
     )
 
@@ -98,7 +93,7 @@ def search_workers() -> None:
 def time_storm(mdp: MDP) -> tuple[Fraction, float]:
     storm, answers = baselines.storm_solver(mdp), []
     seconds = best_of(lambda: answers.append(storm()), 1)
-    return answers[0], min(seconds, best_of(storm, 4)) if seconds < 1 else seconds
+    return answers[0], min(seconds, best_of(storm, 14)) if seconds < 1 else seconds
 
 
 def exact_optimum(name: str, mdp: MDP) -> None:
@@ -106,7 +101,7 @@ def exact_optimum(name: str, mdp: MDP) -> None:
         mdp.cache.clear()
         return npgverify.solve(mdp).values[0]
 
-    seconds, quantecon = best_of(ours, 5), baselines.quantecon_solver(mdp)
+    seconds, quantecon = best_of(ours, 15), baselines.quantecon_solver(mdp)
     assert abs(quantecon() - float(ours())) < 1e-9
     with multiprocessing.Pool(1) as pool:
         try:

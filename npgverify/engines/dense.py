@@ -28,8 +28,12 @@ class DenseSolver:
         filled = sum(len(row.targets) for row in rows)
         return model.size >= 8 and 20 * filled >= len(rows) * model.size and (1 - model.gamma) * 2**24 > 1
 
-    def __init__(self, model: Reduced, numbers: BallNumbers, regrets: list[list[Any]]) -> None:
-        self._numbers, self._size = numbers, model.size
+    def __init__(
+        self, model: Reduced, numbers: BallNumbers, regrets: list[list[Any]], guide: DenseSolver | None
+    ) -> None:
+        """`guide` solves nearly the same systems just before this does, and its solutions are a good start."""
+        self._numbers, self._size, self._guide = numbers, model.size, guide
+        self.latest: tuple[int, np.ndarray, np.ndarray] | None = None
         rows = [move.row for moves in model.moves for move in moves]
         counts = [len(moves) for moves in model.moves]
         ends = list(itertools.accumulate(counts))
@@ -55,10 +59,14 @@ class DenseSolver:
         pi = _objects([share for shares in table for share in shares])
         costs = np.add.reduceat(pi * self._regrets, self._starts)
         positive = [cost for cost in costs if cost > self._zero]
-        if not positive or len(positive) + sum(cost == self._zero for cost in costs) < len(costs):
+        if not positive or (len(positive) < len(costs) and not all(x > self._zero or x == self._zero for x in costs)):
             return None
         shift = numbers.bits - numbers.magnitude(max(positive))
-        solution, ahead = self._refine(pi, numbers.fixed(costs, shift))
+        start = self._guide.latest if self._guide else None
+        solution, ahead = self._refine(
+            pi, numbers.fixed(costs, shift), start[1:] if start and start[0] == shift else None
+        )
+        self.latest = shift, solution, ahead
         if min(solution) << _SPREAD_BITS < max(solution):
             return None
         gaps = _objects(numbers.unfixed(solution, shift))
@@ -73,7 +81,7 @@ class DenseSolver:
         flat = losses.tolist()
         return gaps.tolist(), [flat[start:end] for start, end in self._spans]
 
-    def _refine(self, pi: np.ndarray, costs: list[int]) -> tuple[np.ndarray, np.ndarray]:
+    def _refine(self, pi: np.ndarray, costs: list[int], start: Any) -> tuple[np.ndarray, np.ndarray]:
         """Integers x close to costs + γP_π x, and the integer weights times x."""
         from scipy.linalg import lapack
 
@@ -83,16 +91,17 @@ class DenseSolver:
         system = np.eye(self._size) - np.add.reduceat(rough[:, None] * self._floats, self._starts)
         factors, pivots, _ = lapack.dgetrf(system)
         coefficients = fixed * self._gamma[0] // self._gamma[1]
-        residual = _objects(costs) << places
-        solution, ahead, shift = np.zeros(self._size, object), np.zeros(len(pi), object), numbers.bits
+        solution, ahead = start or (np.zeros(self._size, object), np.zeros(len(pi), object))
+        residual = (_objects(costs) - solution) << places
+        if start:
+            residual += np.add.reduceat(coefficients * ahead, self._starts)
         for _ in range(numbers.bits // 8):
             dropped = max(0, max(map(int.bit_length, residual)) - 60)
             correction = lapack.dgetrs(factors, pivots, (residual >> dropped).astype(float))[0]
             shift = max(0, dropped - places + math.frexp(max(map(abs, correction.tolist())))[1] - self._correction_bits)
             digits = (correction * 2.0 ** max(-1000, dropped - places - shift)).astype(np.int64)
             moved, step = self._times_weights(digits), digits.astype(object)
-            solution += step << shift
-            ahead += moved << shift
+            solution, ahead = solution + (step << shift), ahead + (moved << shift)
             if not shift:
                 break
             residual += (np.add.reduceat(coefficients * moved, self._starts) - (step << places)) << shift

@@ -35,11 +35,12 @@ class Evaluation:
     them. Otherwise a ball would meet its own radius twice, and grow for no reason.
     """
 
-    def __init__(self, model: Reduced, numbers: BallNumbers) -> None:
+    def __init__(self, model: Reduced, numbers: BallNumbers, guide: Evaluation | None = None) -> None:
         self.model, self.numbers = model, numbers
         self.zero, self.one = numbers.lift(0), numbers.lift(1)
         self._regrets = [[numbers.lift(move.regret) for move in moves] for moves in model.moves]
-        self._dense = DenseSolver(model, numbers, self._regrets) if DenseSolver.suits(model) else None
+        start: DenseSolver | None = guide._dense if guide else None
+        self._dense: Any = DenseSolver(model, numbers, self._regrets, start) if DenseSolver.suits(model) else None
         self._shared: list[Links] = []
         self._own: list[list[Links]] = []
         self._leaks: list[list[Any]] = []

@@ -8,7 +8,7 @@ from typing import Any
 
 import mpmath
 from flint import arb, fmpq
-from mpmath.libmp import from_man_exp, to_fixed
+from mpmath.libmp import from_man_exp, mpf_exp, to_fixed
 
 from npgverify.language.decimals import to_mpf
 
@@ -53,7 +53,10 @@ class MpNumbers(BallNumbers):
     def __init__(self, bits: int) -> None:
         super().__init__(bits)
         self._context = _context(bits)
-        self.exp, self.lift = self._context.exp, self._lift
+        self.exp, self.lift = self._exp, self._lift
+
+    def _exp(self, value: Any) -> Any:
+        return self._context.make_mpf(mpf_exp(value._mpf_, self.bits, "n"))  # without the wrapper's type checks
 
     def _lift(self, value: Any) -> Any:
         if type(value) is fmpq:

@@ -90,7 +90,7 @@ class _Follower:
     """The run in mpmath. The ball run beside it settles ties, chooses steps, and shows that the precision is enough."""
 
     def __init__(self, guide: BallRun, bits: int) -> None:
-        self._guide, self._evaluation = guide, Evaluation(guide.model, MpNumbers(bits))
+        self._guide, self._evaluation = guide, Evaluation(guide.model, MpNumbers(bits), guide.evaluation)
         self._lift = self._evaluation.numbers.lift
         self._rho = [self._lift(chance) for chance in guide.model.rho]
         self._frame: Any = None

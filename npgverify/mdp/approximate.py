@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
+import operator
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -75,13 +76,20 @@ def _improved(policy: np.ndarray, action_values: np.ndarray, noise: np.ndarray) 
     return np.where(gains > noise, action_values.argmax(axis=1), policy)
 
 
+def reward_ratios(mdp: MDP) -> list[tuple[int, int]]:
+    """Each reward's numerator and denominator, state by state."""
+    if "reward ratios" not in mdp.cache:
+        mdp.cache["reward ratios"] = list(map(Fraction.as_integer_ratio, itertools.chain(*mdp.rewards)))
+    return mdp.cache["reward ratios"]
+
+
 def _float_rewards(mdp: MDP) -> tuple[np.ndarray, Fraction]:
     """The rewards, in a unit that keeps them within the range of floats."""
-    ratios = [reward.as_integer_ratio() for row in mdp.rewards for reward in row]
+    ratios = reward_ratios(mdp)
     size = max((top.bit_length() - bottom.bit_length() for top, bottom in set(ratios) if top), default=0)
     unit = Fraction(2) ** size if abs(size) > 300 else Fraction(1)
     ratios = ratios if unit == 1 else [(Fraction(*ratio) / unit).as_integer_ratio() for ratio in ratios]
-    return np.array([top / bottom for top, bottom in ratios]).reshape(mdp.n_states, -1), unit
+    return np.fromiter(itertools.starmap(operator.truediv, ratios), float).reshape(mdp.n_states, -1), unit
 
 
 def _solve(moves: Any, right: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import operator
 from collections import deque
@@ -15,7 +16,7 @@ from flint import fmpq
 from npgverify.display import Displayed
 from npgverify.errors import InputError
 from npgverify.mdp import linear
-from npgverify.mdp.approximate import approximate_optimum
+from npgverify.mdp.approximate import approximate_optimum, reward_ratios
 from npgverify.mdp.intake import Intake, items
 from npgverify.mdp.model import MDP
 from npgverify.mdp.rows import Row
@@ -144,20 +145,18 @@ def _spread_gains(mdp: MDP, policy: list[int], values: list[fmpq], gaining: list
 def _shortfalls(mdp: MDP, values: list[fmpq]) -> tuple[int, list[list[tuple[int, int]]]]:
     """V - Q as top/(common·bottom), in integers. Reducing the fractions would cost more than all the rest."""
     common, tops = linear.over_one_denominator(values)
-    up, down, table = mdp.gamma.numerator, mdp.gamma.denominator, []
-    here, ahead = [top * down for top in tops], [top * up for top in tops]
-    common *= down
-    for value, rows, rewards in zip(here, mdp.rows, mdp.rewards, strict=True):
-        state = []
-        for (targets, weights, total), reward in zip(rows, rewards, strict=True):
-            paid, per = reward.as_integer_ratio()
-            if total == 1:
-                state.append(((value - ahead[targets[0]]) * per - paid * common, per) if targets else (0, 1))
-            else:
-                mean = sum(map(operator.mul, weights, map(ahead.__getitem__, targets)))
-                state.append(((value * total - mean) * per - paid * total * common, per * total))
-        table.append(state)
-    return common, table
+    up, down = mdp.gamma.as_integer_ratio()
+    here, ahead, common = [top * down for top in tops], [top * up for top in tops], common * down
+    width, rewards = len(mdp.actions), reward_ratios(mdp)
+    owners = itertools.chain.from_iterable(zip(*[here] * width, strict=True))
+    flat = []
+    for value, (targets, weights, total), (paid, per) in zip(owners, itertools.chain(*mdp.rows), rewards, strict=True):
+        if total == per == 1:
+            flat.append((value - ahead[targets[0]] - paid * common if targets else 0, 1))
+        else:
+            mean = sum(map(operator.mul, weights, map(ahead.__getitem__, targets)))
+            flat.append(((value * total - mean) * per - paid * total * common, per * total))
+    return common, [flat[start : start + width] for start in range(0, len(flat), width)]
 
 
 def chain_of(mdp: MDP, policy: Policy) -> list[Row]:
