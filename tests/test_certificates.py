@@ -4,7 +4,7 @@ import pytest
 
 import npgverify as npg
 from npgverify import InputError
-from npgverify.claims import replaying
+from npgverify.claims import cross_check
 
 
 @pytest.fixture
@@ -58,8 +58,8 @@ def test_stored_enclosures_decide_nothing(data):
 
 
 def test_the_cross_check_can_fail(data, monkeypatch):
-    literal = replaying.literal_gaps
-    monkeypatch.setattr(replaying, "literal_gaps", lambda *given: [gap * 1.000001 for gap in literal(*given)])
+    literal = cross_check.literal_gaps
+    monkeypatch.setattr(cross_check, "literal_gaps", lambda *given: [gap * 1.000001 for gap in literal(*given)])
     assert npg.replay(data).verdict == "undecided"
 
 

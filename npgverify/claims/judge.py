@@ -11,7 +11,7 @@ from flint import arb
 from npgverify.claims.claim import Claim
 from npgverify.claims.exact_source import FormSource
 from npgverify.claims.instance import Instance, Witness
-from npgverify.engines.balls import EnclosingRun
+from npgverify.engines.enclosing import EnclosingRun
 from npgverify.engines.setting import reduce
 from npgverify.engines.source import RunSource
 from npgverify.language.balls import BALLS, ONE, Number, Undefined, Unsettled, holds

@@ -8,23 +8,18 @@ from fractions import Fraction
 from typing import Any
 
 import mpmath
-from flint import arb
 
 from npgverify import limits
 from npgverify.claims.checking import verdict_of
 from npgverify.claims.claim import Claim, listed
-from npgverify.claims.examination import Outcome, examine
+from npgverify.claims.cross_check import cross_check
+from npgverify.claims.examination import examine
 from npgverify.claims.instance import Instance
-from npgverify.claims.judge import Judge
-from npgverify.claims.literal import literal_gaps
 from npgverify.claims.verdict import NOT_APPLICABLE, UNDECIDED, Verdict
 from npgverify.engines.algorithms import Algorithm
 from npgverify.engines.setting import named
-from npgverify.engines.source import RunSource
 from npgverify.errors import InputError, quote
 from npgverify.files import PathLike, fields_of, parse_json, read_text
-from npgverify.language.balls import Unsettled, precision
-from npgverify.language.decimals import log10, to_ball, to_mpf
 from npgverify.language.printer import to_text
 from npgverify.language.tree import conjuncts
 from npgverify.mdp.json_format import model_from_json
@@ -32,8 +27,6 @@ from npgverify.mdp.optimum import read_policy
 from npgverify.rationals import rational, read_whole
 
 _OPTIONAL = ("id", "name", "given", "algorithm", "parameters", "mdp", "policy", "state", "action", "left", "right")
-_LITERAL_WORK = 3_000_000
-_LITERAL_DIGITS = 3000
 
 
 def certificates_in(path: PathLike) -> list[Any]:
@@ -71,7 +64,7 @@ def replay(data: Any, catalogue: Mapping[str, Claim]) -> Verdict:
     if verdict.certificate is None:
         reason = outcome.reason if outcome.undecided or not outcome.steps else f"the claim is true at k = {k}"
         return replace(verdict, notes=(f"Not confirmed: {reason}.",))
-    agrees, remark = _cross_check(claim, instance, k, outcome)
+    agrees, remark = cross_check(claim, instance, k, outcome)
     if not agrees:
         return Verdict(claim, UNDECIDED, notes=(f"Not confirmed: {remark}",))
     certificate = replace(verdict.certificate, id=identifier)
@@ -152,35 +145,3 @@ def _overlap(stored: Any, computed: tuple[str, str] | None) -> bool:
         return low <= mpmath.mpf(computed[1], prec=400) and mpmath.mpf(computed[0], prec=400) <= high
     except (ValueError, TypeError, ZeroDivisionError):
         return False
-
-
-def _cross_check(claim: Claim, instance: Instance, k: int, outcome: Outcome) -> tuple[bool, str]:
-    """Compare the ball run's gaps with those of the literal update, as far along as that is affordable."""
-    mdp, rule, bits = instance.mdp, claim.rule, 2 * outcome.bits
-    if mdp is None or not claim.needs_run or rule.kind not in ("step", "adaptive"):
-        return True, ""
-    with precision(bits):
-        run: Any = Judge(claim, instance, bits).run
-        source = RunSource(run.model, run)
-        last = min(k + 1, _LITERAL_WORK // (mdp.n_states**2 * (mdp.n_states + len(mdp.actions))))
-        last = min(last, k if k else last, last if run.schedule.stop is None else run.schedule.stop)
-        if not last:
-            return True, "The model is too large for the mpmath cross-check."
-        while True:
-            try:
-                gaps = [arb(source.state_gap(last, s)) for s in source.states()]
-                depth = max([-log10(gap) for gap in gaps if not gap.is_zero()], default=0)
-            except Unsettled:
-                depth = _LITERAL_DIGITS
-            # The literal update subtracts V from V*, so it needs as many digits as the gap has leading zeros.
-            if not last or (depth < _LITERAL_DIGITS and last < run.blurred_from):
-                break
-            last //= 2
-        digits = int(2 * (max(depth, 0) + 0.3 * outcome.bits))
-        multiple = rule.multiple if rule.kind == "adaptive" else None
-        literal = literal_gaps(mdp, run.model.first, last, lambda j: to_mpf(arb(run.schedule(j))), multiple, digits)
-        floor = arb(10) ** (-digits // 2)
-        for s, (ball, value) in enumerate(zip(gaps, literal, strict=True)):
-            if abs(ball - to_ball(value)) > abs(ball) / 10**15 + floor:
-                return False, f"the ball engine and the literal mpmath update disagree at k = {last}, {mdp.place(s)}."
-    return True, f"A literal mpmath transcription of the update gives the same gaps at k = {last}."

@@ -5,7 +5,6 @@ The caller sets the precision, and starts a new run with more when this one rais
 
 from __future__ import annotations
 
-import math
 from collections import OrderedDict, deque
 from collections.abc import Mapping
 from fractions import Fraction
@@ -16,6 +15,7 @@ from flint import arb, fmpq
 from npgverify import limits
 from npgverify.engines.algorithms import Algorithm
 from npgverify.engines.evaluation import Evaluation, Table, evaluate_exactly
+from npgverify.engines.frames import Frame, softmax_step
 from npgverify.engines.numbers import BallNumbers
 from npgverify.engines.projection import Sphere, descend
 from npgverify.engines.reduction import Reduced
@@ -43,55 +43,6 @@ class Tower(Unsettled):
             f"the step at k = {k} is beyond 2^{limits.PRECISION_BITS}, so the next gap is too small to write down. "
             "A near tie makes the adaptive step this large"
         )
-
-
-class Frame:
-    """One iterate, per class and move. `logits` are relative to the move `leaders[i]`, whose own is exactly 0."""
-
-    __slots__ = ("exact", "gaps", "greedy_gaps", "k", "leaders", "logits", "losses", "origin", "pi", "spheres", "step")
-
-    def __init__(self, k: int, pi: Any, gaps: list[Any], losses: Table, *, exact: bool = False) -> None:
-        self.k, self.pi, self.gaps, self.losses, self.exact = k, pi, gaps, losses, exact
-        self.origin = k
-        """The first iteration with this very policy."""
-        self.logits: Any = None
-        self.leaders: Any = None
-        self.spheres: Any = None
-        self.step: Any = None
-        self.greedy_gaps: Any = None
-
-    def repeated(self) -> Frame:
-        frame = Frame(self.k + 1, self.pi, self.gaps, self.losses, exact=self.exact)
-        frame.logits, frame.leaders, frame.spheres = self.logits, self.leaders, self.spheres
-        frame.origin = self.origin
-        return frame
-
-
-def softmax_step(frame: Frame, step: Any, evaluation: Evaluation) -> Frame:
-    """The update (2.2), in the evaluation's numbers."""
-    exp, zero, one = evaluation.numbers.exp, evaluation.zero, evaluation.one
-    table, leaders, pi = [], [], []
-    for old, leader, losses in zip(frame.logits, frame.leaders, frame.losses, strict=False):
-        if len(old) == 1:
-            logits, shares = old, [one]
-        else:
-            base = losses[leader]
-            logits = [zero if c == leader else z - step * (losses[c] - base) for c, z in enumerate(old)]
-            top = max(logits)  # any leader is valid, so an unsound maximum does no harm
-            if top > zero:
-                leader = next(c for c, z in enumerate(logits) if z is top)
-                logits = [z - top for z in logits]
-                logits[leader] = zero
-            weights = [exp(z) for z in logits if z is not zero]
-            scale = one / sum(weights, one)
-            shares = [weight * scale for weight in weights]
-            shares.insert(leader, scale)
-        table.append(logits)
-        leaders.append(leader)
-        pi.append(shares)
-    following = Frame(frame.k + 1, pi, *evaluation(pi))
-    following.logits, following.leaders = table, leaders
-    return following
 
 
 class BallRun:
@@ -241,37 +192,3 @@ class BallRun:
                 self.model.cache.update({"greedy policy": pi, "greedy gaps": evaluate_exactly(self.model, pi)[0]})
             frame.greedy_gaps = self.model.cache["greedy gaps"]
         return frame.greedy_gaps
-
-
-class EnclosingRun(BallRun):
-    """Goes on where the adaptive step cannot be found: NPG never raises a gap, so each stays between 0 and the last."""
-
-    trouble: Unsettled | None = None
-    blurred_from: float = math.inf
-
-    def advance(self, frame: Frame) -> Frame:
-        if frame.k < self.blurred_from:
-            try:
-                return super().advance(frame)
-            except (Tie, Tower) as trouble:
-                if self.algorithm.kind != "adaptive":
-                    raise
-                self.trouble, self.blurred_from = trouble, frame.k + 1
-        self.schedule(frame.k)  # the step must still be one that (3.1) allows
-        tops = [arb(gap).abs_upper() for gap in frame.gaps]
-        pi = [
-            [_up_to(arb(1).min(top / move.regret) if move.regret else arb(1)) for move in moves]
-            for top, moves in zip(tops, self.model.moves, strict=True)
-        ]
-        gaps = list(map(_up_to, tops)) if frame.k < self.blurred_from else frame.gaps
-        return Frame(frame.k + 1, pi, gaps, self.evaluation.losses(gaps))
-
-    def step_of(self, frame: Frame) -> Number:
-        if frame.k >= self.blurred_from:
-            raise Unsettled
-        return super().step_of(frame)
-
-
-def _up_to(top: arb) -> arb:
-    half = top.abs_upper() / 2
-    return half + arb(0, half)

@@ -12,8 +12,9 @@ from flint import arb, ctx
 
 from npgverify import limits
 from npgverify.engines.algorithms import Algorithm
-from npgverify.engines.balls import BallRun, Frame, Tie, Tower, softmax_step
+from npgverify.engines.balls import BallRun, Tie, Tower
 from npgverify.engines.evaluation import Evaluation
+from npgverify.engines.frames import Frame, softmax_step
 from npgverify.engines.iterate import Iterate
 from npgverify.engines.numbers import MpNumbers
 from npgverify.engines.reduction import Reduced

@@ -13,6 +13,7 @@ from npgverify.mdp import adapters, arrays, families
 from npgverify.mdp.csv_format import model_from_csv
 from npgverify.mdp.json_format import model_from_json
 from npgverify.mdp.model import MDP
+from npgverify.mdp.npz_format import read_npz
 
 
 def load(source: Any, gamma: Any = None, *, layout: str | None = None, encoding: str | None = None) -> MDP:
@@ -25,7 +26,7 @@ def load(source: Any, gamma: Any = None, *, layout: str | None = None, encoding:
     if isinstance(source, tuple | list) and len(source) == 2:
         return arrays.from_arrays(source[0], source[1], gamma, layout=layout)
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".npz":
-        return arrays.read_npz(source, gamma, layout)
+        return read_npz(source, gamma, layout)
     if layout is not None:
         raise InputError("A layout applies only to arrays and .npz files.")
     if isinstance(source, MDP):
