@@ -45,7 +45,7 @@ def step(work: str, mdp: MDP, engine: str, steps: int, baseline_steps: int, targ
     for gap, value in zip(ours().gap, loop(baseline_steps), strict=False):
         assert abs((value + gap) * best.denominator / best.numerator - 1) < (1e-9 if floats else 1e-45), work
     name = "mpmath.matrix" if not floats else "NumPy loop" if mdp.n_states < 1000 else "spsolve loop"
-    seconds, baseline = in_turns(ours, lambda: loop(baseline_steps))
+    seconds, baseline = in_turns(ours, lambda: loop(baseline_steps), 5 if mdp.n_states > 10 else 25)
     report(work, name, seconds / steps, baseline / baseline_steps, target)
 
 

@@ -83,6 +83,11 @@ def test_false_steps_are_not_proved(text, given):
     assert not proved(text, given)
 
 
+def test_a_branch_that_is_not_taken_rules_nothing_out():
+    assert not proved("x^2*if(x > 0, exp((x^2 + x)/(x*(x + 1))), 1) > 0", "x >= 0")
+    assert proved("sum(i, 1, k, sum(j, 1, i, j)) == sum(i, 1, k, sum(j, 1, i, j))")
+
+
 def test_the_update_is_unfolded_only_for_npg():
     update = "pi[k+1] == pi*exp(eta*Q)/sum_a(pi*exp(eta*Q))"
     assert (

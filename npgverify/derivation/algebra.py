@@ -299,7 +299,8 @@ def _bound(op: str, variable: Any, body: Any, outer: list[Any], *, never_empty: 
     depth = 1 + max((int(inner.variables[0].name[1:]) for inner in body.atoms(sympy.Lambda)), default=0)
     named = sympy.Symbol(f"#{depth}", integer=variable.is_integer)
     sign = _sign_of(body) if never_empty else _sign_of(body, sympy.S.Zero)
-    return unknown(op, *outer, sympy.Lambda(named, body.xreplace({variable: named})), **sign)
+    # In a Tuple, because sympy replaces the function x → x by one with a variable of its own.
+    return unknown(op, *outer, sympy.Lambda(named, sympy.Tuple(body.xreplace({variable: named}))), **sign)
 
 
 def vanishes(expression: Any) -> bool:

@@ -65,7 +65,7 @@ def _attempts(
         try:
             with _time_limit(_SECONDS):
                 result = _Argument(claim, unfold).show(premises, used_at, goal_at, start)
-        except OutOfReach:
+        except (OutOfReach, RecursionError, sympy.PolynomialError):
             continue
         if result.valid:
             break

@@ -52,6 +52,14 @@ def implies(assumed: Sequence[Condition], goal: Condition | None, seconds: float
     return False
 
 
+def _denominators(x: Any) -> frozenset[Any]:
+    """Those that cancelling could remove, and that might be zero."""
+    if not (x.is_Add or x.is_Mul or x.is_Pow):
+        return frozenset()
+    own = {x.base} if x.is_Pow and x.exp.is_negative and not x.base.is_positive else set()
+    return frozenset(own.union(*map(_denominators, x.args)))
+
+
 class _Encoding:
     def __init__(self) -> None:
         self.facts: list[Any] = []
@@ -96,17 +104,18 @@ class _Encoding:
         raise OutOfReach
 
     def _exponential(self, exponent: Any) -> Any:
-        plain = _cancelled(exponent)
-        for known, _, value, when in self.exponentials:
-            if known == plain and z3.is_true(when):
-                return value
-        result = self._fresh()
-        self.exponentials.append((plain, self.term(exponent), result, z3.BoolVal(True)))
-        low, high = (z3.Q(digits, 10**6) for digits in (2718281, 2718282))
-        self.facts += {1: [result > low, result < high], -1: [result * low < 1, result * high > 1]}.get(
-            plain, [result > 0]
-        )
-        return result
+        # Exponents are compared after cancelling, which is valid only where no denominator is zero. In a branch that
+        # is not taken, one may be.
+        plain, bottoms = _cancelled(exponent), _denominators(exponent)
+        if (plain, bottoms) not in self._known:
+            result = self._known[plain, bottoms] = self._fresh()
+            when = z3.And([self.term(bottom) != 0 for bottom in sorted(bottoms, key=str)] or True)
+            low, high = (z3.Q(digits, 10**6) for digits in (2718281, 2718282))
+            known = {1: [result > low, result < high], -1: [result * low < 1, result * high > 1]}.get(plain, [])
+            known += [z3.Implies(other[3], result == other[2]) for other in self.exponentials if other[0] == plain]
+            self.facts += [result > 0, *(z3.Implies(when, fact) for fact in known)]
+            self.exponentials.append((plain, self.term(exponent), result, when))
+        return self._known[plain, bottoms]
 
     def _power(self, base: Any, exponent: Any) -> Any:
         if not exponent.is_Rational or exponent.q > 12 or abs(exponent) > 200:
@@ -154,7 +163,7 @@ class _Encoding:
             self._regrets.append(value)
         elif name in ("max_s", "min_s") or (name in ("max_a", "min_a") and x.args[:-1] in ((), (sympy.Symbol("@s"),))):
             body = x.args[-1]
-            here = self.term(body.expr.xreplace({body.variables[0]: sympy.Symbol("@" + name[-1])}))
+            here = self.term(body.expr[0].xreplace({body.variables[0]: sympy.Symbol("@" + name[-1])}))
             facts.append(value >= here if name[:3] == "max" else value <= here)
         return value
 

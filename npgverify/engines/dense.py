@@ -40,7 +40,7 @@ class DenseSolver:
         self._spans = list(zip([0, *ends], ends, strict=False))
         self._starts, self._owner = np.array([0, *ends[:-1]]), np.repeat(np.arange(model.size), counts)
         self._regrets = _objects([regret for state in regrets for regret in state])
-        self._zero = numbers.lift(0)
+        self._zero, self._regret_table = numbers.lift(0), regrets
         self._horizon = numbers.lift(1 / (1 - model.gamma))
         self._gamma = int(model.gamma.p), _objects([int(model.gamma.q) * row.total for row in rows])
         self._total_bits = max(row.total for row in rows).bit_length()
@@ -57,7 +57,7 @@ class DenseSolver:
     def solve(self, table: list[list[Any]]) -> tuple[list[Any], list[list[Any]]] | None:
         numbers = self._numbers
         pi = _objects([share for shares in table for share in shares])
-        costs = np.add.reduceat(pi * self._regrets, self._starts)
+        costs = list(map(numbers.dot, table, self._regret_table))
         positive = [cost for cost in costs if cost > self._zero]
         if not positive or (len(positive) < len(costs) and not all(x > self._zero or x == self._zero for x in costs)):
             return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from operator import mul
 from typing import Any
 
 from flint import fmpq
@@ -22,7 +23,9 @@ _FEW_CLASSES = 4
 
 
 def evaluate_exactly(model: Reduced, pi: Table) -> tuple[list[fmpq], Table]:
-    costs = [_mean(shares, [move.regret for move in moves]) for shares, moves in zip(pi, model.moves, strict=True)]
+    costs = [
+        sum(map(mul, shares, (move.regret for move in moves))) for shares, moves in zip(pi, model.moves, strict=True)
+    ]
     gaps = linear.discounted_sum(model.gamma, _chain(model, pi), costs) if any(costs) else costs
     ahead = iter(linear.expectations([move.row for moves in model.moves for move in moves], gaps))
     return gaps, [[move.regret + model.gamma * next(ahead) for move in moves] for moves in model.moves]
@@ -64,13 +67,13 @@ class Evaluation:
         if solved:
             return solved
         factors = self.factors(pi)
-        gaps = factors.solve([_mean(shares, regrets) for shares, regrets in zip(pi, self._regrets, strict=True)])
+        gaps = factors.solve(list(map(self.numbers.dot, pi, self._regrets)))
         if self.numbers.rigorous and len(gaps) > _FEW_CLASSES:
             # Elimination overstates radii at every pivot. Applied to a residual, that is of second order.
             centre = [gap.mid() for gap in gaps]
             own = [x - self.shared_loss(i, centre) for i, x in enumerate(centre)]
             residual = [
-                _mean(shares, [loss - x for loss in losses])
+                self.numbers.dot(shares, [loss - x for loss in losses])
                 for shares, losses, x in zip(pi, self.losses(centre), own, strict=True)
             ]
             gaps = [x + error for x, error in zip(centre, factors.solve(residual), strict=True)]
@@ -90,7 +93,7 @@ class Evaluation:
             row.pop(i, None)
             links.append(row)
             leak = self._leaks[i]
-            leaks.append(leak[0] if len(leak) == 1 else _mean(shares, leak))
+            leaks.append(leak[0] if len(leak) == 1 else self.numbers.dot(shares, leak))
         return Elimination(links, leaks)
 
     def losses(self, gaps: Sequence[Any]) -> Table:
@@ -127,10 +130,3 @@ def _chain(model: Reduced, pi: Table) -> list[Row]:
         Row.mixture((to_fraction(share), move.row) for share, move in zip(shares, moves, strict=True))
         for shares, moves in zip(pi, model.moves, strict=True)
     ]
-
-
-def _mean(shares: Sequence[Any], values: Sequence[Any]) -> Any:
-    total = shares[0] * values[0]
-    for c in range(1, len(shares)):
-        total += shares[c] * values[c]
-    return total

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
+from functools import lru_cache, reduce
+from operator import add, mul
 from typing import Any
 
 import mpmath
 from flint import arb, fmpq
-from mpmath.libmp import from_man_exp, mpf_exp, to_fixed
+from mpmath.libmp import from_man_exp, mpf_exp, mpf_mul, mpf_sum, to_fixed
 
 from npgverify.language.decimals import to_mpf
 
@@ -22,6 +23,9 @@ class BallNumbers:
 
     def __init__(self, bits: int) -> None:
         self.bits = bits
+
+    def dot(self, first: Sequence[Any], second: Sequence[Any]) -> Any:
+        return reduce(add, map(mul, first, second))
 
     def magnitude(self, value: Any) -> int:
         """About log₂|value|."""
@@ -54,6 +58,10 @@ class MpNumbers(BallNumbers):
         super().__init__(bits)
         self._context = _context(bits)
         self.exp, self.lift = self._exp, self._lift
+
+    def dot(self, first: Sequence[Any], second: Sequence[Any]) -> Any:
+        products = [mpf_mul(x._mpf_, y._mpf_) for x, y in zip(first, second, strict=True)]
+        return self._context.make_mpf(mpf_sum(products, self.bits, "n"))
 
     def _exp(self, value: Any) -> Any:
         return self._context.make_mpf(mpf_exp(value._mpf_, self.bits, "n"))  # without the wrapper's type checks

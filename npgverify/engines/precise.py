@@ -69,7 +69,8 @@ def _attempt(
         outside, ctx.prec = ctx.prec, bits
         try:
             if k:
-                previous, frame = frame, run.frame(k)
+                # A constant formula never looks back, so then no frame needs keeping.
+                previous, frame = frame, run.frame(k) if run.schedule.constant is None else run.advance(frame)
                 step = previous.step
             gap = largest = zero
             for i, chance in weights:
@@ -107,7 +108,7 @@ class _Follower:
             frame = Frame(guide.k, pi, *evaluation(pi))
             frame.logits, frame.leaders = [list(map(lift, logits)) for logits in guide.logits or []], guide.leaders
         self._frame = frame
-        gap = sum((chance * entry for chance, entry in zip(self._rho, frame.gaps, strict=True)), evaluation.zero)
+        gap = evaluation.numbers.dot(self._rho, frame.gaps)
         largest = max(frame.gaps, default=evaluation.zero)
         return Iterate(frame.k, gap, largest, step, self._guide.model, _shared_type, (frame.gaps, frame.pi))
 

@@ -8,8 +8,11 @@ from typing import Any
 
 import mpmath
 from flint import arb, fmpq
+from mpmath.libmp import MPZ
 
 from npgverify.language.balls import Number, precision
+
+_make_mpf = mpmath.mp.make_mpf
 
 
 def to_mpf(value: Number) -> Any:
@@ -20,7 +23,7 @@ def to_mpf(value: Number) -> Any:
     mantissa, exponent = value.mid().man_exp()
     # Arb's mantissa is odd, so this is mpmath's normal form already.
     whole = int(mantissa)
-    return mpmath.mp.make_mpf((int(whole < 0), mpmath.libmp.MPZ(abs(whole)), int(exponent), whole.bit_length()))
+    return _make_mpf((+(whole < 0), MPZ(abs(whole)), int(exponent), whole.bit_length()))
 
 
 def to_ball(value: Any) -> arb:

@@ -28,9 +28,11 @@ class Elimination:
             pivot = sum(row.values(), leaks[j])
             if on_pivot:
                 pivot = on_pivot(pivot, (len(waiting[j]) + 1) * (len(row) + 2))
-            factors = [(i, links[i].pop(j) / pivot) for i in waiting[j]]
-            for i, factor in factors:
+            factors = []
+            for i in waiting[j]:
                 other = links[i]
+                factor = other.pop(j) / pivot
+                factors.append((i, factor))
                 leaks[i] += factor * leaks[j]
                 for column, weight in row.items():
                     if column in other:
