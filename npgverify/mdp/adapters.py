@@ -64,7 +64,7 @@ def from_environment_id(identifier: str, gamma: Any) -> MDP:
     try:
         import gymnasium
     except ImportError:
-        raise InputError("gym:ID needs Gymnasium. Install it with: pip install 'npgverify[gym]'") from None
+        raise InputError("gym:ID needs Gymnasium. Install it with: pip install gymnasium") from None
     # Only registered IDs: Gymnasium would import the module that an ID such as 'os:x' names.
     if identifier not in gymnasium.registry:
         raise InputError(
