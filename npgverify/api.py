@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from npgverify.claims import checking, replaying
 from npgverify.claims.certificate import Certificate
-from npgverify.claims.claim import Claim, listed
+from npgverify.claims.claim import Claim, listed, listed_names
 from npgverify.claims.verdict import HOLDS, NOT_REFUTED, Verdict
 from npgverify.errors import InputError, quote
 from npgverify.files import parse_json, read_text
@@ -42,13 +42,10 @@ def claim(source: Any, **options: Any) -> Claim:
     if not isinstance(known, Claim):
         return Claim(source, **options)
     values = options.pop("parameters", None)
-    for key in options.keys() & {"given", "params"}:
-        more = (
-            options[key].replace(",", " ").split()
-            if key == "params" and isinstance(options[key], str)
-            else options[key]
-        )
-        options[key] = [*getattr(known, key), *listed(more)]
+    if "given" in options:
+        options["given"] = [*known.given, *listed(options["given"])]
+    if "params" in options:
+        options["params"] = [*known.params, *listed_names(options["params"])]
     if "let" in options:
         options["let"] = known.let | dict(options["let"] or {})
         options.setdefault("params", [name for name in known.params if name not in options["let"]])

@@ -58,7 +58,7 @@ class Claim:
         self.parameters, formulas = split_values(parameters)
         self.defaults = {"eta": Fraction(1)} | split_values(defaults)[0]
         self.let = {key: read_formula(formula) for key, formula in named(let, "definition").items()}
-        names = params.replace(",", " ").split() if isinstance(params, str) else listed(params)
+        names = listed_names(params)
         declared = [*(new_name(getattr(key, "name", key), "parameter") for key in names), *self.parameters, *formulas]
         for key in self.let.keys() & set(declared):
             raise InputError(f"{quote(key)} is both a parameter and a definition.")
@@ -165,3 +165,8 @@ def listed(value: Any) -> list[Any]:
     if value is None:
         return []
     return list(value) if isinstance(value, list | tuple | set | frozenset) or hasattr(value, "__next__") else [value]
+
+
+def listed_names(names: Any) -> list[Any]:
+    """As `listed`, but text may hold several names: 'x y' or 'x, y'."""
+    return names.replace(",", " ").split() if isinstance(names, str) else listed(names)

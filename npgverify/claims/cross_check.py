@@ -27,8 +27,9 @@ def cross_check(claim: Claim, instance: Instance, k: int, outcome: Outcome) -> t
     with precision(bits):
         run: Any = Judge(claim, instance, bits).run
         source = RunSource(run.model, run)
-        last = min(k + 1, _LITERAL_WORK // (mdp.n_states**2 * (mdp.n_states + len(mdp.actions))))
-        last = min(last, k if k else last, last if run.schedule.stop is None else run.schedule.stop)
+        last = min(max(k, 1), _LITERAL_WORK // (mdp.n_states**2 * (mdp.n_states + len(mdp.actions))))
+        if run.schedule.stop is not None:
+            last = min(last, run.schedule.stop)
         if not last:
             return True, "The model is too large for the mpmath cross-check."
         while True:

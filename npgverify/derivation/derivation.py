@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from npgverify import limits
-from npgverify.claims.claim import Claim, listed
+from npgverify.claims.claim import Claim, listed, listed_names
 from npgverify.engines.algorithms import choose
 from npgverify.engines.setting import named
 from npgverify.errors import InputError, quote, suggestion
@@ -92,7 +92,7 @@ class Derivation:
         self._setting = base.replace(
             statement="0 == 0",
             given=[*standing, *listed(given)],
-            params=[*base.params, *_names(params)],
+            params=[*base.params, *listed_names(params)],
             let=base.let | named(let, "definition"),
             algorithm=base.algorithm if step is None and adaptive is None else choose(step, adaptive),
         )
@@ -142,7 +142,7 @@ class Derivation:
         **options: Any,
     ) -> Step:
         """Add a step about numbers, free of the derivation's hypotheses. Unless cited, it is expected to be proved."""
-        names, setting = _names(variables), self._setting
+        names, setting = listed_names(variables), self._setting
         definitions = {key: node for key, node in setting.let.items() if key not in names}
         self._setting = setting.replace(given=[], params=[*setting.params, *names], let=definitions)
         try:
@@ -247,7 +247,3 @@ class Derivation:
         from npgverify.derivation.proving import prove_all
 
         return prove_all([self])[0]._repr_html_()
-
-
-def _names(names: Any) -> list[Any]:
-    return names.replace(",", " ").split() if isinstance(names, str) else listed(names)

@@ -17,6 +17,7 @@ from npgverify.claims.series import spread, thresholds
 from npgverify.derivation.inference import NOT_SHOWN, Contradiction, Inference, Premise, infer
 from npgverify.derivation.two_by_two import holds_on_two_by_two
 from npgverify.engines.schedule import StepError
+from npgverify.engines.setting import split_values
 from npgverify.errors import InputError
 from npgverify.language.tree import BINDERS, free_names
 from npgverify.language.vocabulary import PRIMITIVES
@@ -87,9 +88,7 @@ def _cases() -> list[Case]:
 def _try_cases(question: Question, evidence: Evidence, runs: dict[object, Runs]) -> None:
     claim = question.claim
     for number, case in enumerate(_cases()):
-        known = (
-            {"eta": 1} | DEFAULTS | claim.defaults | {key: x for key, x in case.values.items() if "log" not in str(x)}
-        )
+        known = DEFAULTS | claim.defaults | split_values(case.values)[0]
         values = {
             name: rational(known.get(name, _OTHER_VALUES[(number + i * (1 + number // 7)) % 7]), name)
             for i, name in enumerate(claim.free)
