@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 from npgverify.claims import checking, replaying
 from npgverify.claims.certificate import Certificate
 from npgverify.claims.claim import Claim, listed, listed_names
-from npgverify.claims.verdict import HOLDS, NOT_REFUTED, Verdict
-from npgverify.errors import InputError, quote
+from npgverify.claims.naming import MODIFIED, distinct_name
+from npgverify.claims.verdict import HOLDS, NOT_REFUTED, REFUTED, Verdict
+from npgverify.errors import InputError, notify, quote
 from npgverify.files import parse_json, read_text
 from npgverify.mdp import families
 from npgverify.mdp.loading import load
@@ -57,13 +58,23 @@ _as_claim = claim
 
 def _identified(verdict: Verdict) -> Verdict:
     """A claim goes by one of the paper's IDs only if it is that claim."""
-    name, certificate = verdict.claim.name.removesuffix(" (modified)"), verdict.certificate
-    if name not in CLAIMS:
+    name, certificate = verdict.claim.name.removesuffix(MODIFIED), verdict.certificate
+    known = CLAIMS.get(name)
+    same = known and replaying.same_claim(verdict.claim, known) and replaying.same_claim(known, verdict.claim)
+    if not same and distinct_name(name, CLAIMS) == name:
         return verdict
-    same = replaying.same_claim(verdict.claim, CLAIMS[name]) and replaying.same_claim(CLAIMS[name], verdict.claim)
-    renamed = verdict.claim.replace(name=name if same else f"{name} (modified)")
+    renamed = verdict.claim.replace(name=name if same else distinct_name(name, CLAIMS))
     certificate = certificate and replace(certificate, claim=renamed, id=name if same else None)
     return replace(verdict, claim=renamed, certificate=certificate)
+
+
+def _in_context(verdict: Verdict) -> Verdict:
+    """With its ID, and with a warning if the instances tried missed a known fault."""
+    verdict = _identified(verdict)
+    name = verdict.claim.name
+    if name in ENTRIES and ENTRIES[name].expected == REFUTED and verdict.verdict != REFUTED:
+        return verdict.noting(f"This statement is known to be false: `npgverify audit {name}` shows a counterexample.")
+    return verdict
 
 
 def solve(mdp: Any, gamma: Any = None) -> Optimum:
@@ -84,7 +95,7 @@ def check(
     Verdict('lemma-a.2': refuted, fails by ×1.001 at k = 43)
     """
     stated = _as_claim(claim, **options)
-    return _identified(checking.check(stated, None if mdp is None else load(mdp, gamma), steps, policy))
+    return _in_context(checking.check(stated, None if mdp is None else load(mdp, gamma), steps, policy))
 
 
 def falsify(
@@ -106,7 +117,7 @@ def falsify(
     """
     from npgverify.search import falsifying
 
-    return _identified(falsifying.falsify(_as_claim(claim, **options), budget, instances, seed, jobs, scheduler))
+    return _in_context(falsifying.falsify(_as_claim(claim, **options), budget, instances, seed, jobs, scheduler))
 
 
 def assert_holds(claim: Any, mdp: Any = None, steps: int = 100, *, instances: int = 200_000, **options: Any) -> Verdict:
@@ -116,13 +127,15 @@ def assert_holds(claim: Any, mdp: Any = None, steps: int = 100, *, instances: in
     """
     __tracebackhide__ = True
     verdict = falsify(claim, instances=instances, **options) if mdp is None else check(claim, mdp, steps, **options)
+    if verdict.search.get("interrupted") and verdict.verdict != REFUTED:
+        raise KeyboardInterrupt
     if verdict.verdict not in (HOLDS, NOT_REFUTED):
         from npgverify.report.documents import describe
         from npgverify.report.terminal import to_text
 
         raise AssertionError(to_text(describe(verdict)))
-    if verdict.search.get("interrupted"):
-        raise KeyboardInterrupt
+    if verdict.skipped:
+        notify(f"{verdict.claim.text}: {verdict.verdict}, {verdict.caveat}.")
     return verdict
 
 

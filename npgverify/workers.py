@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import collections
 import signal
+import threading
 import warnings
 from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import BrokenExecutor, CancelledError
 from typing import Any
 
 from npgverify import limits, progress
 from npgverify.errors import InputError, quote
 
 _CONNECT_SECONDS = 10
+_ONE_TASK_AT_A_TIME = threading.Lock()
 
 
 def worker_count(jobs: int) -> int:
@@ -43,6 +46,8 @@ def _in_processes(
     try:
         for result in results:  # noqa: UP028, since `yield from` would close it outside the filter below
             yield result
+    except BrokenExecutor:
+        raise InputError("A worker process died, perhaps for lack of memory. Try fewer jobs.") from None
     finally:
         with warnings.catch_warnings(action="ignore"):  # joblib warns of the tasks that are abandoned
             results.close()
@@ -64,14 +69,34 @@ def _on_cluster(
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {quote(address)}: {error}") from None
-    with client:
-        pending: collections.deque[Any] = collections.deque()
-        for task in tasks:
-            pending.append(client.submit(function, *task, pure=False))
-            while len(pending) > 2 * len(client.nthreads()):
-                yield _result(client, pending.popleft())
-        while pending:
+    try:
+        yield from _submitted(client, function, tasks)
+    except Exception as error:
+        # Dask reports a lost cluster in many ways, which depend on what the client was doing.
+        is_from_dask = type(error).__module__.startswith("distributed")
+        if is_from_dask or isinstance(error, OSError | CancelledError) or client.status != "running":
+            raise InputError(f"The Dask cluster at {quote(address)} was lost: {quote(error, 200)}.") from None
+        raise
+    finally:
+        client.close()
+
+
+def _submitted(
+    client: Any, function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]]
+) -> Generator[Any, None, None]:
+    pending: collections.deque[Any] = collections.deque()
+    for task in tasks:
+        pending.append(client.submit(_alone, function, *task, pure=False))
+        while len(pending) > 2 * len(client.nthreads()):
             yield _result(client, pending.popleft())
+    while pending:
+        yield _result(client, pending.popleft())
+
+
+def _alone(function: Callable[..., Any], *task: object) -> Any:
+    """A Dask worker may have several threads, and Arb has one precision for the whole process."""
+    with _ONE_TASK_AT_A_TIME:
+        return function(*task)
 
 
 def _result(client: Any, future: Any) -> Any:

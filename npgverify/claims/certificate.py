@@ -12,6 +12,7 @@ from npgverify.claims.examination import precision_cap
 from npgverify.claims.instance import Instance, Witness
 from npgverify.claims.judge import Finding, Judge
 from npgverify.display import Displayed, Plotted
+from npgverify.errors import Undecided
 from npgverify.files import PathLike, json_text, write_atomically
 from npgverify.language.balls import Unsettled, precision
 from npgverify.language.decimals import enclosure, log10
@@ -87,12 +88,12 @@ def certify(claim: Claim, witness: Witness, bits: int) -> Certificate:
     while finding is None or (bits <= cap and not _is_narrow(finding)):
         with precision(bits):
             try:
-                found = Judge(claim, instance, bits).at(witness.k, [(witness.state, witness.action)])
+                found = Judge(claim, instance, bits).at(witness.k, [(witness.state, witness.action)]).decided
             except Unsettled:
                 found = []
             finding = next((one for one in found if one.part == witness.part and not one.true), finding)
             if finding is None and bits > 4 * cap:
-                raise AssertionError("A violation could not be found again.")
+                raise Undecided(f"A violation at {witness.place} could not be settled a second time.")
         bits *= 2
     with precision(bits):
         left, right = _telling_enclosures(finding, bits)

@@ -6,12 +6,14 @@ from fractions import Fraction
 from typing import Any
 
 from npgverify import limits
+from npgverify.claims import remarks
 from npgverify.claims.certificate import certify
 from npgverify.claims.claim import Claim
 from npgverify.claims.examination import Outcome, examine
 from npgverify.claims.instance import Instance
 from npgverify.claims.verdict import HOLDS, NOT_APPLICABLE, REFUTED, UNDECIDED, Verdict
 from npgverify.errors import InputError, notify
+from npgverify.language.decimals import readable
 from npgverify.mdp.model import MDP
 from npgverify.mdp.optimum import read_policy
 
@@ -19,11 +21,15 @@ from npgverify.mdp.optimum import read_policy
 def check(claim: Claim, mdp: MDP | None, steps: int, policy: Any = None) -> Verdict:
     steps = limits.whole_number(steps, "steps", 0, limits.STEPS)
     if claim.needs_mdp and mdp is None:
-        raise InputError("This claim speaks of a model. Give one with --mdp or mdp=.")
+        advice = "This claim speaks of a model. Give one with --mdp or mdp=."
+        raise InputError(" ".join([advice, *remarks.on_reading(claim)]))
     model = mdp.with_unit_rewards() if mdp and claim.needs_mdp else None
     first = read_policy(model, policy) if model and policy is not None else None
-    outcome = examine(claim, Instance(model, _values(claim), first), range(steps + 1))
-    return verdict_of(claim, outcome, steps)
+    instance = Instance(model, _values(claim), first)
+    verdict = verdict_of(claim, examine(claim, instance, range(steps + 1)), steps)
+    if verdict.certificate:
+        return verdict.noting(*remarks.on_step_convention(verdict.certificate), *remarks.on_reading(claim))
+    return verdict.noting(*remarks.on_thresholds(claim, instance, steps), *remarks.on_reading(claim))
 
 
 def _values(claim: Claim) -> dict[str, Fraction]:
@@ -32,22 +38,39 @@ def _values(claim: Claim) -> dict[str, Fraction]:
             raise InputError(f"The parameter {name} has no value. Give one with --set {name}=… or parameters=.")
     assumed = {name: claim.defaults[name] for name in claim.free}
     if assumed:
-        notify(f"Using {', '.join(f'{name} = {value}' for name, value in assumed.items())}. Choose others with --set.")
+        values = ", ".join(f"{name} = {readable(value)}" for name, value in assumed.items())
+        notify(f"Using {values}. Choose others with --set.")
     return claim.parameters | assumed
 
 
 def verdict_of(claim: Claim, outcome: Outcome, last_step: int) -> Verdict:
     notes = []
     if outcome.violation:
-        verdict = REFUTED
+        word = REFUTED
     elif outcome.undecided:
-        verdict, notes = UNDECIDED, [f"Undecided, because {outcome.reason}."]
+        word = UNDECIDED
+        notes.append(f"Undecided, because {outcome.reason}.")
     elif outcome.steps:
-        verdict = HOLDS
+        word = HOLDS
     else:
-        verdict, notes = NOT_APPLICABLE, [f"Nothing was checked up to k = {last_step:,}: {outcome.reason}."]
-    if outcome.skipped and verdict in (HOLDS, REFUTED):
-        notes.append(f"Steps left out in whole or in part: {outcome.skipped:,}, where {outcome.reason}.")
-    certificate = certify(claim, outcome.violation, outcome.bits) if outcome.violation else None
-    counts = int(outcome.steps > 0), outcome.steps
-    return Verdict(claim, verdict, certificate, outcome.tightest, *counts, tuple(notes), last_step)
+        word = NOT_APPLICABLE
+        notes.append(f"Nothing was checked up to k = {last_step:,}: {outcome.reason}.")
+    if outcome.skipped and word != NOT_APPLICABLE:
+        notes.append(note_on_skipped(outcome.why_skipped))
+    if outcome.doubtful and word == HOLDS:
+        notes.append(f"Steps with an unsettled hypothesis, where the statement is true anyway: {outcome.doubtful:,}.")
+    return Verdict(
+        claim,
+        word,
+        certify(claim, outcome.violation, outcome.bits) if outcome.violation else None,
+        outcome.tightest,
+        instances=int(outcome.steps > 0),
+        steps=outcome.steps,
+        notes=tuple(notes),
+        last_step=last_step,
+        skipped=outcome.skipped,
+    )
+
+
+def note_on_skipped(why: str) -> str:
+    return f"Nothing is said of the points left out, where {why}."

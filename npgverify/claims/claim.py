@@ -7,24 +7,22 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from npgverify.claims.naming import MODIFIED
 from npgverify.engines.algorithms import Algorithm, choose
 from npgverify.engines.setting import named, split_values
 from npgverify.errors import InputError, quote, suggestion
+from npgverify.language.constants import require_moderate_constants
 from npgverify.language.formula import Formula, read_formula
 from npgverify.language.latex import name_latex, to_latex
+from npgverify.language.parser import parse
 from npgverify.language.printer import to_text
+from npgverify.language.readings import require_clear_states, require_meaningful_indices
+from npgverify.language.shapes import axes, ranges_over_a_model, require_well_formed
 from npgverify.language.tree import Node, conjuncts, free_names, substitute
-from npgverify.language.vocabulary import (
-    PRIMITIVES,
-    axes,
-    in_primitives,
-    new_name,
-    require_known,
-    require_well_formed,
-    resolve,
-)
+from npgverify.language.vocabulary import PRIMITIVES, in_primitives, new_name, require_known, resolve
 
 ALONG_THE_RUN = frozenset(name for name, varying in PRIMITIVES.items() if "k" in varying) - {"k"}
+_POSITIVE_ETA = parse("eta > 0", condition=True)
 
 
 class Claim:
@@ -53,11 +51,15 @@ class Claim:
         name: str | None = None,
     ) -> None:
         self.statement = read_formula(statement, condition=True)
-        self.given = tuple(read_formula(condition, condition=True) for condition in listed(given))
+        conditions = listed(given)
+        self.given = tuple(read_formula(condition, condition=True) for condition in conditions)
         self.algorithm = choose(step, adaptive, method=algorithm)
         self.parameters, formulas = split_values(parameters)
-        self.defaults = {"eta": Fraction(1)} | split_values(defaults)[0]
-        self.let = {key: read_formula(formula) for key, formula in named(let, "definition").items()}
+        self.defaults = {"eta": Fraction(1)} | _numbers(defaults)
+        definitions = named(let, "definition")
+        self.let = {key: read_formula(formula) for key, formula in definitions.items()}
+        sources = zip([statement, *conditions, *definitions.values()], self._written(), strict=True)
+        typed = [node for source, node in sources if not isinstance(source, Node)]
         names = listed_names(params)
         declared = [*(new_name(getattr(key, "name", key), "parameter") for key in names), *self.parameters, *formulas]
         for key in self.let.keys() & set(declared):
@@ -67,15 +69,23 @@ class Claim:
         if not (name is None or isinstance(name, str)):
             raise InputError(f"A claim's name must be text, not {quote(name)}.")
         self.name = name.encode(errors="replace").decode() if name else to_text(self.statement)
+        if "eta" in self.let and _POSITIVE_ETA not in self.given:
+            self.given += (_POSITIVE_ETA,)  # a formula for eta must not take it out of its range
         self._write_out()
+        # Trees come from claims that were read before, or from certificates, where definitions are written out.
+        for node in typed:
+            require_meaningful_indices(node, self.params)
+            require_clear_states(self.plain(node))
+
+    def _written(self) -> list[Node]:
+        return [self.statement, *self.given, *self.let.values()]
 
     def _write_out(self) -> None:
-        for node in (self.statement, *self.given, *self.let.values(), *self.algorithm.formulas):
+        written = [*self._written(), *self.algorithm.formulas]
+        for node in written:
             require_known(node, [*self.params, *self.let])
         self._definitions = resolve(self.let)
-        self.written_names = set().union(
-            *map(free_names, (self.statement, *self.given, *self.let.values(), *self.algorithm.formulas))
-        )
+        self.written_names = set().union(*map(free_names, written))
         self.rule = self.algorithm.substituted(self._definitions)
         """The algorithm, free of definitions."""
         self.rule.require_runnable()
@@ -84,15 +94,17 @@ class Claim:
         self.conclusions = conjuncts(self.plain(self.statement))
         self.hypotheses = [(self.plain(part), part) for condition in self.given for part in conjuncts(condition)]
         """Each hypothesis in primitives, and as it was written."""
-        nodes = [*self.conclusions, *(plain for plain, _ in self.hypotheses)]
+        self.nodes = nodes = [*self.conclusions, *(plain for plain, _ in self.hypotheses)]
+        """The conclusions and the hypotheses, in primitives."""
         for node in nodes:
             require_well_formed(node)
+            require_moderate_constants(node)
         self.axes = frozenset().union(*map(axes, nodes))
         self.names = set().union(*map(free_names, nodes))
         self.needs_run = bool(self.names & ALONG_THE_RUN)
         if self.needs_run:
             self.names.update(*(free_names(in_primitives(node)) for node in self.rule.formulas))
-        self.needs_mdp = bool(self.names & PRIMITIVES.keys() - {"k"})
+        self.needs_mdp = bool(self.names & PRIMITIVES.keys() - {"k"}) or any(map(ranges_over_a_model, nodes))
 
     def inlined(self, node: Node) -> Node:
         """With the claim's own definitions written out."""
@@ -120,6 +132,17 @@ class Claim:
     def latex(self) -> str:
         return to_latex(self.statement)
 
+    @property
+    def reading(self) -> dict[str, object]:
+        """The claim as it was read, in plain text."""
+        return {
+            "claim": self.text,
+            "given": list(map(to_text, self.given)),
+            "let": {key: to_text(node) for key, node in self.let.items()},
+            "algorithm": str(self.algorithm),
+            "update": self.algorithm.update_rule,
+        }
+
     def to_sympy(self) -> Any:
         """The statement, with its definitions written out. Names become plain Symbols."""
         from npgverify.language.symbolic import to_sympy
@@ -138,7 +161,7 @@ class Claim:
 
     def _changed_name(self) -> str | None:
         """A changed claim must not pass for the one that its name stands for."""
-        return None if self.name == self.text else self.name.removesuffix(" (modified)") + " (modified)"
+        return None if self.name == self.text else self.name.removesuffix(MODIFIED) + MODIFIED
 
     def fixing(self, values: Mapping[str, Any] | None) -> Claim:
         """A copy with more parameters fixed. A value may be a formula, such as log(A)."""
@@ -158,6 +181,13 @@ class Claim:
     def __repr__(self) -> str:
         given = f", given={list(map(to_text, self.given))}" if self.given else ""
         return f"Claim({self.text!r}{given}{'' if self.name == self.text else f', name={self.name!r}'})"
+
+
+def _numbers(defaults: Mapping[str, Any] | None) -> dict[str, Fraction]:
+    numbers, formulas = split_values(defaults)
+    if formulas:
+        raise InputError(f"The default of {min(formulas)} must be a number. Give a formula with parameters= or let=.")
+    return numbers
 
 
 def listed(value: Any) -> list[Any]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+import mpmath
 from flint import arb
 
 from npgverify.claims.claim import Claim
@@ -11,12 +12,20 @@ from npgverify.claims.examination import Outcome
 from npgverify.claims.instance import Instance
 from npgverify.claims.judge import Judge
 from npgverify.claims.literal import literal_gaps
+from npgverify.engines.enclosing import EnclosingRun
+from npgverify.engines.schedule import StepError
 from npgverify.engines.source import RunSource
 from npgverify.language.balls import Unsettled, precision
 from npgverify.language.decimals import log10, to_ball, to_mpf
+from npgverify.mdp.model import MDP
 
 _LITERAL_WORK = 3_000_000
-_LITERAL_DIGITS = 3000
+"""Steps times operations, at `_CHEAP_DIGITS`."""
+_CHEAP_DIGITS = 1000
+_DEEPEST_GAP = 3000
+"""In leading zeros."""
+_MOST_DIGITS = 250_000
+_ATTEMPTS = 4
 
 
 def cross_check(claim: Claim, instance: Instance, k: int, outcome: Outcome) -> tuple[bool, str]:
@@ -24,29 +33,60 @@ def cross_check(claim: Claim, instance: Instance, k: int, outcome: Outcome) -> t
     mdp, rule, bits = instance.mdp, claim.rule, 2 * outcome.bits
     if mdp is None or not claim.needs_run or rule.kind not in ("step", "adaptive"):
         return True, ""
+    # The literal update subtracts nearly equal numbers, so it needs many times the digits of the model's own.
+    digits = int(0.6 * outcome.bits) + 8 * _longest_number(mdp)
+    cost = mdp.n_states**2 * (mdp.n_states + len(mdp.actions)) * max(1, digits / _CHEAP_DIGITS) ** 2
     with precision(bits):
         run: Any = Judge(claim, instance, bits).run
-        source = RunSource(run.model, run)
-        last = min(max(k, 1), _LITERAL_WORK // (mdp.n_states**2 * (mdp.n_states + len(mdp.actions))))
+        if not run.model.size:
+            return True, ""  # every policy is optimal, so there is no gap to compare
+        last = min(max(k, 1), int(_LITERAL_WORK / cost))
         if run.schedule.stop is not None:
             last = min(last, run.schedule.stop)
-        if not last:
-            return True, "The model is too large for the mpmath cross-check."
-        while True:
-            try:
-                gaps = [arb(source.state_gap(last, s)) for s in source.states()]
-                depth = max([-log10(gap) for gap in gaps if not gap.is_zero()], default=0)
-            except Unsettled:
-                depth = _LITERAL_DIGITS
-            # The literal update subtracts V from V*, so it needs as many digits as the gap has leading zeros.
-            if not last or (depth < _LITERAL_DIGITS and last < run.blurred_from):
-                break
+        while last and not _is_within_reach(run, last):
             last //= 2
-        digits = int(2 * (max(depth, 0) + 0.3 * outcome.bits))
-        multiple = rule.multiple if rule.kind == "adaptive" else None
-        literal = literal_gaps(mdp, run.model.first, last, lambda j: to_mpf(arb(run.schedule(j))), multiple, digits)
+        if not last:
+            return True, "The mpmath cross-check was left out: it cannot follow even one step of this run."
+        gaps = _state_gaps(run, last)
+        digits += int(2 * _depth(gaps))
         floor = arb(10) ** (-digits // 2)
-        for s, (ball, value) in enumerate(zip(gaps, literal, strict=True)):
-            if abs(ball - to_ball(value)) > abs(ball) / 10**15 + floor:
-                return False, f"the ball engine and the literal mpmath update disagree at k = {last}, {mdp.place(s)}."
-    return True, f"A literal mpmath transcription of the update gives the same gaps at k = {last}."
+        multiple = rule.multiple if rule.kind == "adaptive" else None
+        # A huge step at an exact tie blows up mpmath's rounding, and then more digits end the disagreement.
+        for tried in (min(digits * 8**attempt, _MOST_DIGITS) for attempt in range(_ATTEMPTS)):
+            literal = literal_gaps(mdp, run.model.first, last, lambda j: _step(run, j), multiple, tried)
+            wrong = [s for s, ball in enumerate(gaps) if abs(ball - to_ball(literal[s])) > abs(ball) / 10**15 + floor]
+            if not wrong:
+                return True, f"A literal mpmath transcription of the update gives the same gaps at k = {last}."
+            if last * cost * (8 * tried / max(digits, _CHEAP_DIGITS)) ** 2 > 10 * _LITERAL_WORK:
+                break
+    return False, f"the ball engine and the literal mpmath update disagree at k = {last}, {mdp.place(wrong[0])}."
+
+
+def _longest_number(mdp: MDP) -> int:
+    """In decimal digits."""
+    denominators = [mdp.gamma.denominator, *(reward.denominator for row in mdp.rewards for reward in row)]
+    denominators += [row.total for rows in mdp.rows for row in rows]
+    return max(denominators).bit_length() // 3
+
+
+def _state_gaps(run: EnclosingRun, k: int) -> list[arb]:
+    source = RunSource(run.model, run)
+    return [arb(source.state_gap(k, s)) for s in source.states()]
+
+
+def _depth(gaps: list[arb]) -> float:
+    """How many digits are lost when V is subtracted from V*."""
+    return max([0.0, *(-log10(gap) for gap in gaps if not gap.is_zero())])
+
+
+def _is_within_reach(run: EnclosingRun, k: int) -> bool:
+    """The claim may need no step at all, and then the algorithm need not have one."""
+    try:
+        gaps = _state_gaps(run, k)
+        return _depth(gaps) < _DEEPEST_GAP and k < run.blurred_from
+    except (Unsettled, StepError):
+        return False
+
+
+def _step(run: EnclosingRun, k: int) -> mpmath.mpf:
+    return to_mpf(arb(run.schedule(k)))

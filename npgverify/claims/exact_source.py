@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from flint import arb, fmpq
 
+from npgverify.claims import bellman
+from npgverify.claims.bellman import GapKey
 from npgverify.engines.balls import BallRun
 from npgverify.engines.source import RunSource
 from npgverify.language.balls import ONE
@@ -22,6 +25,9 @@ class FormSource(RunSource):
 
     def d(self, k: int, state: int) -> Any:
         return Form.of(self._balls.d(k, state), ("d", k, state))
+
+    def rewritings(self, form: Form) -> Iterator[Form]:
+        return bellman.rewritings(form, self.run.residual)
 
 
 class _FormRun:
@@ -42,6 +48,16 @@ class _FormRun:
     def greedy_gaps(self, k: int) -> list[Form]:
         return [Form.of(gap) for gap in self._run.greedy_gaps(k)]
 
+    def residual(self, gap: GapKey) -> Form:
+        """δ - Σπ(g + γPδ) at one class, which is 0."""
+        model = self._run.model
+        gaps, pi = self._forms(gap.origin)
+        residual = gaps[gap.state_class]
+        for share, move in zip(pi[gap.state_class], model.moves[gap.state_class], strict=True):
+            ahead = sum((gaps[j] * fmpq(weight, move.row.total) for j, weight in move.row.pairs()), Form({}))
+            residual -= share * (ahead * model.gamma + move.regret)
+        return residual
+
     def _forms(self, k: int) -> tuple[list[Form], list[list[Form]]]:
         frame, model = self._run.frame(k), self._run.model
         origin = frame.origin
@@ -50,7 +66,7 @@ class _FormRun:
                 self._kept.clear()
             self._run.make_exact(frame)
             pi = [_summing_to_one(shares, (origin, i)) for i, shares in enumerate(frame.pi)]
-            gaps = [Form.of(gap, ("gap", origin, i)) for i, gap in enumerate(frame.gaps)]
+            gaps = [Form.of(gap, GapKey("gap", origin, i)) for i, gap in enumerate(frame.gaps)]
             if model.size <= _FEW_CLASSES and all(len({move.row for move in moves}) == 1 for moves in model.moves):
                 gaps = self._linear_gaps(pi)
             self._kept[origin] = gaps, pi

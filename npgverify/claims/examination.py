@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from npgverify import limits
 from npgverify.claims.claim import Claim
 from npgverify.claims.instance import Instance, Witness
-from npgverify.claims.judge import Finding, Judge, Runs
+from npgverify.claims.judge import Finding, Findings, Judge, Place, Runs
 from npgverify.engines.balls import Tower
-from npgverify.language.balls import Unsettled, precision
+from npgverify.language.balls import Undefined, Unsettled, precision
 from npgverify.language.printer import to_text
 from npgverify.language.vocabulary import K
 from npgverify.mdp.optimum import optimum
@@ -20,18 +20,25 @@ from npgverify.progress import Progress
 FIRST_BITS = 128
 _PATIENCE = 4
 """After this many unsettled steps, a pass gives way to one with more precision."""
+_BEFORE_ANY_STEP = -1
 
 
 @dataclass
 class Outcome:
     steps: int = 0
     """How many steps met the hypotheses and were decided."""
+    met: bool = False
+    """Whether some point surely met the hypotheses, even if the statement was not decided there."""
     skipped: int = 0
-    """At how many steps the statement had no value somewhere."""
+    """How many points were left out, because the statement or a hypothesis had no value."""
+    why_skipped: str = ""
+    doubtful: int = 0
+    """At how many steps a hypothesis was not settled, though the statement was true either way."""
     violation: Witness | None = None
     tightest: Witness | None = None
     undecided: bool = False
     reason: str = ""
+    """Why it is undecided, or why no step was decided."""
     bits: int = FIRST_BITS
 
 
@@ -51,7 +58,7 @@ def examine(
     steps: Sequence[int],
     *,
     worst: bool = False,
-    place: tuple[int | None, int | None] | None = None,
+    place: Place | None = None,
     bits: int = FIRST_BITS,
     cap: int | None = None,
     runs: Runs | None = None,
@@ -71,21 +78,22 @@ class _Examination:
     instance: Instance
     steps: Sequence[int]
     worst: bool
-    place: tuple[int | None, int | None] | None
+    place: Place | None
     runs: Runs | None
     progress: Progress
 
     def finish(self, bits: int, cap: int) -> Outcome:
-        self._outcome, self._visited = Outcome(), 0
+        self._outcome = outcome = Outcome()
+        self._visited = 0
         self._open: list[int] = []
         self._violation: Finding | None = None
         self._tightest: Finding | None = None
         self._trouble: Unsettled | None = None
         fruitful = bits
         while True:
-            before = self._outcome.steps
+            before = outcome.steps
             self._pass(bits, patient=False)
-            fruitful = bits if self._outcome.steps > before else fruitful
+            fruitful = bits if outcome.steps > before else fruitful
             hopeless = isinstance(self._trouble, Tower) and bits >= 4 * fruitful
             if not self._open or bits >= cap or hopeless:
                 break
@@ -93,67 +101,94 @@ class _Examination:
         if self._open:
             # What is open stays so, but a later step may still refute the claim.
             self._pass(min(bits, 2 * fruitful), patient=True)
-        outcome = self._outcome
         outcome.bits = bits if self._open else fruitful
         outcome.violation = self._violation.witness(self.instance) if self._violation else None
         outcome.tightest = self._tightest.witness(self.instance) if self._tightest else None
-        if self._open and not self._violation:
-            cause = str(self._trouble or "") or (
-                f"at the precision cap of {bits:,} bits, two numbers that it compares may be equal, "
-                "which balls cannot show"
-            )
-            outcome.undecided, outcome.reason = True, f"step {max(0, self._open[0])} is not settled: {cause}"
+        self._explain(bits)
         return outcome
 
+    def _explain(self, bits: int) -> None:
+        outcome = self._outcome
+        cause = str(self._trouble or "") or (
+            f"at the precision cap of {bits:,} bits, two numbers that it compares may be equal, which balls cannot show"
+        )
+        if self._open and not self._violation:
+            outcome.undecided = True
+            outcome.reason = f"step {max(0, self._open[0])} is not settled: {cause}"
+        elif outcome.doubtful and not outcome.steps:
+            outcome.undecided = True
+            outcome.reason = f"no point was shown to meet the hypotheses: {cause}"
+        elif outcome.skipped:
+            outcome.reason = outcome.why_skipped
+
     def _pass(self, bits: int, *, patient: bool) -> None:
-        retry, self._open, self._trouble = self._open, [], None
+        retry = [k for k in self._open if k != _BEFORE_ANY_STEP]
+        self._open = []
+        self._trouble = None
         with precision(bits):
             try:
                 judge = Judge(self.claim, self.instance, bits, self.runs)
                 admitted = judge.admits_instance()
+            except Undefined as error:
+                self._outcome.reason = str(error)
+                return
             except Unsettled:
-                self._open = retry or [-1]
+                self._open = retry or [_BEFORE_ANY_STEP]
                 self._trouble = Unsettled("a hypothesis, or where the algorithm stops, may rest on an exact equality")
                 return
-            places = [self.place] if self.place else list(judge.places())
-            fresh = (self.steps[i] for i in range(self._visited, len(self.steps) if admitted else 0))
-            retry = [k for k in retry if k >= 0]
-            for position, k in enumerate(itertools.chain(retry, fresh)):
-                if self._violation and not self.worst and k > self._violation.k:
-                    break
-                self._visited += position >= len(retry)
-                self.progress.show(self._visited)
-                if not self._step(judge, k, places, patient=patient) and len(self._open) < _PATIENCE:
-                    self._open.append(k)
-                if len(self._open) >= _PATIENCE and not patient:
-                    self._open += retry[position + 1 :]
-                    break
-            if judge.run:
-                self._trouble = self._trouble or judge.run.trouble
-        if judge.undefined:
-            self._outcome.reason = f"the statement meets {judge.undefined}"
-        elif judge.blocker and not self._outcome.skipped:
+            if admitted:
+                self._visit(judge, retry, patient=patient)
+        if judge.run:
+            self._trouble = self._trouble or judge.run.trouble
+        if judge.blocker:
             self._outcome.reason = f"the hypothesis {to_text(judge.blocker)} does not hold"
 
-    def _step(self, judge: Judge, k: int, places: list[tuple[int | None, int | None]], *, patient: bool) -> bool:
-        skipped = judge.skipped
+    def _visit(self, judge: Judge, retry: list[int], *, patient: bool) -> None:
+        """The steps that were left open, and then those not yet seen."""
+        places = [self.place] if self.place else list(judge.places())
+        fresh = (self.steps[i] for i in range(self._visited, len(self.steps)))
+        for position, k in enumerate(itertools.chain(retry, fresh)):
+            if self._violation and not self.worst and k > self._violation.k:
+                break
+            self._visited += position >= len(retry)
+            self.progress.show(self._visited)
+            if not self._step(judge, k, places, patient=patient) and len(self._open) < _PATIENCE:
+                self._open.append(k)
+            if len(self._open) >= _PATIENCE and not patient:
+                self._open += retry[position + 1 :]
+                break
+
+    def _step(self, judge: Judge, k: int, places: list[Place], *, patient: bool) -> bool:
+        """Whether the step is done with. An impatient pass leaves to more precision whatever that may improve."""
+        findings = judge.at(k, places)
+        self._outcome.met |= findings.met
         try:
-            findings = judge.at(k, places)
-            if findings and not patient and not judge.is_sharp(k):
+            if findings.unsettled and not findings.has_violation:
+                raise findings.unsettled
+            if findings.decided and not patient and not judge.is_sharp(k):
                 return False
         except Unsettled as trouble:
             self._trouble = self._trouble or (trouble if str(trouble) else None)
             return False
-        self._outcome.steps += bool(findings)
-        self._outcome.skipped += judge.skipped > skipped
-        for finding in findings:
+        nothing_is_decided = not (findings.decided or self._outcome.steps)
+        if findings.doubtful and nothing_is_decided and not patient:
+            return False
+        self._record(findings, k)
+        return True
+
+    def _record(self, findings: Findings, k: int) -> None:
+        outcome = self._outcome
+        outcome.steps += bool(findings.decided)
+        outcome.doubtful += findings.doubtful
+        outcome.skipped += findings.skipped
+        outcome.why_skipped = outcome.why_skipped or findings.why_skipped
+        for finding in findings.decided:
             if finding.true:
                 self._tightest = _tighter(self._tightest, finding)
             elif self._violation and (self.worst or self._violation.k == k):
                 self._violation = _tighter(self._violation, finding)
             else:
                 self._violation = finding
-        return True
 
 
 def _tighter(old: Finding | None, new: Finding) -> Finding:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from flint import arb
 
+from npgverify import limits
 from npgverify.claims.claim import Claim
 from npgverify.claims.exact_source import FormSource
 from npgverify.claims.instance import Instance, Witness
@@ -17,12 +19,18 @@ from npgverify.engines.source import RunSource
 from npgverify.language.balls import BALLS, ONE, Number, Undefined, Unsettled, holds
 from npgverify.language.decimals import to_mpf
 from npgverify.language.evaluator import Evaluator, connect
-from npgverify.language.forms import FORMS
-from npgverify.language.tree import RELATIONS, Node
-from npgverify.language.vocabulary import ACTION, STATE, K, axes
+from npgverify.language.forms import Forms
+from npgverify.language.printer import to_text
+from npgverify.language.shapes import axes
+from npgverify.language.tree import BINDERS, RELATIONS, Node
+from npgverify.language.vocabulary import ACTION, STATE, K
 
 Runs = dict[Any, EnclosingRun]
 """Runs on one instance, which several claims may share."""
+Place = tuple[int | None, int | None]
+"""A state and an action, where the claim varies with them."""
+Test = Callable[[], bool]
+_LONGEST_CATCHING_UP = 100
 
 
 class Finding(NamedTuple):
@@ -38,14 +46,41 @@ class Finding(NamedTuple):
     ratio: Number
 
     def witness(self, instance: Instance) -> Witness:
-        return Witness(instance, *self[1:5], *(None if x is None else to_mpf(x) for x in self[5:]))
+        numbers = (None if x is None else to_mpf(x) for x in (self.left, self.right, self.ratio))
+        return Witness(instance, self.k, self.state, self.action, self.part, *numbers)
+
+
+@dataclass
+class Findings:
+    """What became of the points of one step."""
+
+    decided: list[Finding] = field(default_factory=list)
+    met: bool = False
+    """Whether some point surely meets the hypotheses, and is not known to lack a value."""
+    skipped: int = 0
+    """Points where the statement or a hypothesis has no value."""
+    why_skipped: str = ""
+    doubtful: bool = False
+    """Whether a hypothesis is unsettled at a point where the statement does not fail."""
+    unsettled: Unsettled | None = None
+    """Why some point may yet be a violation."""
+
+    @property
+    def has_violation(self) -> bool:
+        return not all(finding.true for finding in self.decided)
+
+    def skip(self, points: int, why: str) -> None:
+        self.skipped += points
+        self.why_skipped = why
 
 
 class Judge:
     """To be made and used within one `precision(bits)`."""
 
     def __init__(self, claim: Claim, instance: Instance, bits: int, runs: Runs | None = None) -> None:
-        self.claim, self.instance, self.run = claim, instance, None
+        self.claim = claim
+        self.instance = instance
+        self.run: EnclosingRun | None = None
         self._source: Any = None
         if claim.needs_mdp and instance.mdp:
             model = reduce(instance.mdp, instance.policy, merge=claim.rule.kind != "projected-gradient")
@@ -54,20 +89,25 @@ class Judge:
                     model, claim.rule, instance.parameters, bits
                 )
                 if runs is not None:
-                    runs[claim.rule, bits], self.run.kept_frames = self.run, 10_000
+                    runs[claim.rule, bits] = self.run
+                if runs is not None or any(map(_roams_over_iterations, claim.nodes)):
+                    self.run.keep_many_frames()
             self._source = RunSource(self.run.model if self.run else model, self.run)
         self._balls = Evaluator(BALLS, self._source, instance.parameters)
         self.point = self._balls.point
         self._parts = [(node, self._sides(node)) for node in claim.conclusions]
-        self._tests: list[list[Callable[[], bool]]] = [[], [], []]
+        self._tests_of_instance: list[Test] = []
+        self._tests_of_step: list[Test] = []
+        self._tests_of_place: list[Test] = []
         for plain, written in claim.hypotheses:
-            scope = 2 if axes(plain) & {STATE, ACTION} else 1 if K in axes(plain) else 0
-            self._tests[scope].append(partial(self._meets, plain, written))
+            self._tests_for(axes(plain)).append(partial(self._meets, plain, written))
         self.blocker: Node | None = None
         """The hypothesis that failed last."""
-        self.undefined = ""
-        """What the statement met at the last point where it had no value."""
-        self.skipped = 0
+
+    def _tests_for(self, shape: frozenset[str]) -> list[Test]:
+        if shape & {STATE, ACTION}:
+            return self._tests_of_place
+        return self._tests_of_step if K in shape else self._tests_of_instance
 
     def _sides(self, node: Node) -> list[Callable[[], Any]]:
         shown = shown_relation(node)
@@ -75,7 +115,10 @@ class Judge:
 
     @cached_property
     def _forms(self) -> Evaluator:
-        return Evaluator(FORMS, self._source and FormSource(self._source), self.instance.parameters)
+        if self.run is None:
+            return Evaluator(Forms(), self._source, self.instance.parameters)
+        source = FormSource(self._source)
+        return Evaluator(Forms(source.rewritings), source, self.instance.parameters)
 
     def value(self, node: Node) -> Any:
         """A formula in primitives, at the current point."""
@@ -85,24 +128,29 @@ class Judge:
             return self._with_cancellation(node)
 
     def _with_cancellation(self, node: Node) -> Any:
+        # Forms are asked only now and then, so their running sums are always behind.
+        self._forms.most_terms = _LONGEST_CATCHING_UP * limits.SUM_TERMS
         self._forms.point.update(self.point)
-        result = self._forms.compile(node)()
+        try:
+            result = self._forms.compile(node)()
+        except RecursionError:
+            raise Unsettled from None
         return result if isinstance(result, bool) else result.value
 
     def _meets(self, plain: Node, written: Node) -> bool:
         try:
             met = self.value(plain)
-        except Undefined:
-            met = False
+        except Undefined as error:
+            raise Undefined(f"the hypothesis {to_text(written)} meets {error}") from None
         if not met:
             self.blocker = written
         return met
 
     def admits_instance(self) -> bool:
-        """Whether the hypotheses that are the same at every point hold."""
-        return connect(self._tests[0], decisive=False)
+        """Whether the hypotheses that are the same at every point hold. It may raise Undefined or Unsettled."""
+        return connect(self._tests_of_instance, decisive=False)
 
-    def places(self) -> Iterator[tuple[int | None, int | None]]:
+    def places(self) -> Iterator[Place]:
         mdp, varying = self.instance.mdp, self.claim.axes
         if mdp is None or not varying & {STATE, ACTION}:
             yield None, None
@@ -110,38 +158,56 @@ class Judge:
         for s in range(mdp.n_states):
             yield from ((s, a) for a in (mdp.available(s) if ACTION in varying else [None]))
 
-    def at(self, k: int, places: list[tuple[int | None, int | None]]) -> list[Finding]:
-        """What is found at step k. A violation is returned even if other places are unsettled."""
-        point, findings, unsettled = self.point, [], False
-        point[K] = k
-        tests = self._tests[2]
+    def at(self, k: int, places: list[Place]) -> Findings:
+        """Account for every point of step k."""
+        # A judge that jumps ahead adds at once the terms that a check spreads over its steps.
+        jump = min(max(k - self.point[K], 1), _LONGEST_CATCHING_UP)
+        self._balls.most_terms = jump * limits.SUM_TERMS
+        self.point[K] = k
+        findings, tests = Findings(), self._tests_of_place
         try:
-            if not connect(self._tests[1], decisive=False):
-                return []
-        except Unsettled:
-            tests = self._tests[1] + tests
-        for state, action in places:
-            point[STATE], point[ACTION] = state, action
-            doubtful = False
+            if not connect(self._tests_of_step, decisive=False):
+                return findings
+        except (Undefined, Unsettled):
+            tests = self._tests_of_step + tests  # another hypothesis may still rule a place out
+        for place in places:
+            self.point[STATE], self.point[ACTION] = place
             try:
-                if tests and not connect(tests, decisive=False):
-                    continue
-            except Unsettled:
-                doubtful = True
-            for part in range(len(self._parts)):
-                try:
-                    finding = self._decide(part, k, state, action)
-                except Undefined as error:
-                    self.undefined, self.skipped = str(error), self.skipped + 1
-                except Unsettled:
-                    unsettled = True
-                else:
-                    # Where the statement is true, it does not matter whether the hypotheses are.
-                    unsettled |= doubtful and not finding.true
-                    findings += [] if doubtful else [finding]
-        if unsettled and all(finding.true for finding in findings):
-            raise Unsettled
+                if not tests or connect(tests, decisive=False):
+                    self._try_statement(findings, k, place)
+            except Undefined as error:
+                findings.skip(1, str(error))
+            except Unsettled as trouble:
+                self._try_doubtful_place(findings, k, place, trouble)
         return findings
+
+    def _try_statement(self, findings: Findings, k: int, place: Place) -> None:
+        """One false part refutes a chain, but it holds only if every part has a value."""
+        decided: list[Finding] = []
+        why_skipped = ""
+        for part in range(len(self._parts)):
+            try:
+                decided.append(self._decide(part, k, *place))
+            except Undefined as error:
+                why_skipped = f"the statement meets {error}"
+            except Unsettled as trouble:
+                findings.unsettled = trouble
+        if why_skipped and all(finding.true for finding in decided):
+            findings.skip(1, why_skipped)
+        else:
+            findings.met = True
+            findings.decided += decided
+
+    def _try_doubtful_place(self, findings: Findings, k: int, place: Place, trouble: Unsettled) -> None:
+        """Where the statement does not fail, it does not matter whether the hypotheses hold."""
+        regardless = Findings()
+        self._try_statement(regardless, k, place)
+        if regardless.has_violation or regardless.unsettled:
+            findings.unsettled = regardless.unsettled or trouble
+        elif regardless.skipped:
+            findings.skip(1, regardless.why_skipped)
+        else:
+            findings.doubtful = True
 
     def _decide(self, part: int, k: int, state: int | None, action: int | None) -> Finding:
         node, sides = self._parts[part]
@@ -167,6 +233,12 @@ class Judge:
         if self.run is None or k >= self.run.blurred_from:
             return True
         return all(type(gap) is not arb or gap.rel_accuracy_bits() > 40 for gap in self.run.gaps(k))
+
+
+def _roams_over_iterations(node: Node) -> bool:
+    """Whether a sum or recurrence reads other iterations, as sum(j, 0, k, gap[k - j]) does."""
+    loops = (part for part in node.walk() if part.op in BINDERS)
+    return any(inner.op == "at" for loop in loops for inner in loop.walk())
 
 
 def shown_relation(condition: Node) -> Node | None:

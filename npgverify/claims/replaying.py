@@ -15,15 +15,17 @@ from npgverify.claims.claim import Claim, listed
 from npgverify.claims.cross_check import cross_check
 from npgverify.claims.examination import examine
 from npgverify.claims.instance import Instance
+from npgverify.claims.naming import MODIFIED, distinct_name
 from npgverify.claims.verdict import NOT_APPLICABLE, UNDECIDED, Verdict
 from npgverify.engines.algorithms import Algorithm
 from npgverify.engines.setting import named
 from npgverify.errors import InputError, quote
 from npgverify.files import PathLike, fields_of, parse_json, read_text
+from npgverify.language.parser import parse
 from npgverify.language.printer import to_text
 from npgverify.language.tree import conjuncts
 from npgverify.mdp.json_format import model_from_json
-from npgverify.mdp.optimum import read_policy
+from npgverify.mdp.optimum import Policy, read_policy
 from npgverify.rationals import rational, read_whole
 
 _OPTIONAL = ("id", "name", "given", "algorithm", "parameters", "mdp", "policy", "state", "action", "left", "right")
@@ -57,7 +59,11 @@ def replay(data: Any, catalogue: Mapping[str, Claim]) -> Verdict:
     policy = read_policy(mdp, fields["policy"]) if mdp and "policy" in fields else None
     instance = Instance(mdp, values, policy)
     objection = _objection(claim, instance, identifier, catalogue)
+    if policy and not _is_as_written(policy, fields["policy"]):
+        objection = "a row of its first policy does not sum to exactly 1"
     if objection:
+        if identifier is not None and not _is_named_rightly(claim, identifier, catalogue):
+            claim = claim.replace(name=identifier + MODIFIED)
         return Verdict(claim, NOT_APPLICABLE, notes=(f"Not confirmed: {objection}.",))
     outcome = examine(claim, instance, [k], place=_place(fields, claim, instance))
     verdict = verdict_of(claim, outcome, k)
@@ -81,17 +87,22 @@ def _read_claim(
     for text in (statement, *listed(given), *listed(identifier), *listed(fields.get("name"))):
         if not isinstance(text, str):
             raise InputError(f"The certificate's claim, hypotheses, ID and name must be text, not {quote(text)}.")
-    if isinstance(identifier, list):
-        raise InputError("The certificate's ID must be text, not a list.")
+    if isinstance(identifier, list) or isinstance(fields.get("name"), list):
+        raise InputError("The certificate's ID and name must be text, not a list.")
     algorithm = Algorithm.from_json(fields["algorithm"]) if "algorithm" in fields else None
+    given = [parse(text, condition=True, printed=True) for text in listed(given)]
     if statement in catalogue:
         known, identifier = catalogue[statement], identifier or statement
         statement, algorithm = known.inlined(known.statement), algorithm or known.rule
-        given = [*map(known.inlined, known.given), *listed(given)]
+        given = [*map(known.inlined, known.given), *given]
+    else:
+        statement = parse(statement, condition=True, printed=True)
     identifier = identifier or (
         fields["name"] if isinstance(fields.get("name"), str) and fields["name"] in catalogue else None
     )
     claim = Claim(statement, given, params=list(values), algorithm=algorithm, name=identifier or fields.get("name"))
+    if identifier is None:
+        claim = claim.replace(name=distinct_name(claim.name, catalogue))
     for missing in set(claim.free) - values.keys():
         raise InputError(f"The certificate gives no value for {missing}.")
     return claim, identifier
@@ -111,8 +122,12 @@ def same_claim(claim: Claim, known: Claim) -> bool:
     )
 
 
+def _is_named_rightly(claim: Claim, identifier: str, catalogue: Mapping[str, Claim]) -> bool:
+    return identifier in catalogue and same_claim(claim, catalogue[identifier])
+
+
 def _objection(claim: Claim, instance: Instance, identifier: str | None, catalogue: Mapping[str, Claim]) -> str:
-    if identifier is not None and not (identifier in catalogue and same_claim(claim, catalogue[identifier])):
+    if identifier is not None and not _is_named_rightly(claim, identifier, catalogue):
         return f"its claim, hypotheses or algorithm are not those that the ID {quote(identifier)} names"
     if instance.parameters.get("eta", 1) <= 0:
         return "eta is not positive"
@@ -121,6 +136,15 @@ def _objection(claim: Claim, instance: Instance, identifier: str | None, catalog
     if instance.mdp and instance.mdp.changes:
         return "its model is not exact as written"
     return ""
+
+
+def _is_as_written(policy: Policy, written: list[list[object]]) -> bool:
+    """Reading a policy mends a row that nearly sums to 1."""
+    return all(
+        rational(entry, "A probability") == share
+        for row, shares in zip(written, policy, strict=True)
+        for entry, share in zip(row, shares, strict=True)
+    )
 
 
 def _place(fields: dict[str, Any], claim: Claim, instance: Instance) -> tuple[int | None, int | None] | None:

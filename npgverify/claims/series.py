@@ -10,10 +10,12 @@ from npgverify.claims.claim import Claim
 from npgverify.claims.examination import FIRST_BITS, precision_cap
 from npgverify.claims.instance import Instance, Witness
 from npgverify.claims.judge import Judge, shown_relation
+from npgverify.errors import InputError
 from npgverify.language.balls import BALLS, Undefined, Unsettled, precision
 from npgverify.language.decimals import log10
+from npgverify.language.shapes import axes, ranges_over_a_model
 from npgverify.language.tree import Node, free_names
-from npgverify.language.vocabulary import ACTION, STATE, K, axes
+from npgverify.language.vocabulary import ACTION, STATE, K
 
 
 class Sides(NamedTuple):
@@ -34,15 +36,21 @@ def thresholds(claim: Claim, instance: Instance) -> dict[str, int]:
     """The claim's definitions whose names begin with kappa, rounded up."""
     found = {}
     for name, node in claim.let.items():
-        if name.startswith("kappa") and not axes(claim.plain(node)) and free_names(claim.plain(node)) <= claim.names:
+        if name.startswith("kappa") and _is_one_number(claim, node):
             try:
                 with precision(FIRST_BITS):
                     found[name] = BALLS.integer(
                         Judge(claim, instance, FIRST_BITS).value(Node("ceil", (claim.plain(node),)))
                     )
-            except (Undefined, Unsettled):
+            except (Undefined, Unsettled, InputError):
                 continue
     return found
+
+
+def _is_one_number(claim: Claim, definition: Node) -> bool:
+    """And one that can be worked out from what the claim itself needs."""
+    plain = claim.plain(definition)
+    return not axes(plain) and free_names(plain) <= claim.names and (claim.needs_mdp or not ranges_over_a_model(plain))
 
 
 def spread(last: int, count: int, marked: Sequence[int] = ()) -> list[int]:
@@ -101,9 +109,5 @@ def _height(value: Any) -> float:
 
 
 def _violated(judge: Judge, witness: Witness, k: int) -> bool:
-    try:
-        return not all(
-            found.true or found.part != witness.part for found in judge.at(k, [(witness.state, witness.action)])
-        )
-    except Unsettled:
-        return False
+    decided = judge.at(k, [(witness.state, witness.action)]).decided
+    return any(found.part == witness.part and not found.true for found in decided)

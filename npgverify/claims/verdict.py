@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from npgverify.claims.certificate import Certificate
@@ -32,6 +32,21 @@ class Verdict(Displayed, Plotted):
     """How far the instance that is shown was run."""
     search: dict[str, Any] = field(default_factory=dict)
     """After a search: how many instances it tried, and over what ranges."""
+    skipped: int = 0
+    """How many points were left out for want of a value. A search counts only those that it saw in balls."""
+
+    def noting(self, *more: str) -> Verdict:
+        return replace(self, notes=(*self.notes, *more))
+
+    @property
+    def caveat(self) -> str:
+        """What must be said in the same breath as the verdict."""
+        if not self.skipped:
+            return ""
+        if self.search:
+            return "with points skipped that have no value"
+        points = "1 point skipped that has" if self.skipped == 1 else f"{self.skipped:,} points skipped that have"
+        return f"with {points} no value"
 
     @property
     def witness(self) -> Witness | None:
@@ -61,6 +76,8 @@ class Verdict(Displayed, Plotted):
             "steps": self.steps,
             "tightest": self.tightest.to_json() if self.tightest and not self.certificate else None,
             "notes": list(self.notes),
+            "skipped": self.skipped,
+            "reading": self.claim.reading,
         } | ({"search": self.search} if self.search else {})
 
     def __bool__(self) -> bool:
@@ -68,4 +85,5 @@ class Verdict(Displayed, Plotted):
 
     def __repr__(self) -> str:
         where = f" at {self.witness.place}" if self.witness and self.margin else ""
-        return f"Verdict({self.claim.name!r}: {self.verdict}{self.margin and ', ' + self.margin}{where})"
+        findings = filter(None, [self.verdict, self.caveat, self.margin])
+        return f"Verdict({self.claim.name!r}: {', '.join(findings)}{where})"

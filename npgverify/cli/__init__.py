@@ -7,45 +7,67 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from contextlib import suppress
+from typing import NoReturn
 
-from npgverify.errors import InputError, Notice, Undecided, printable
+from npgverify.cli.streams import guarded_streams
+from npgverify.errors import InputError, Notice, Undecided, printable, quote
 
-BAD_INPUT, UNDECIDED, INTERRUPTED = 2, 3, 130
+REFUTED, BAD_INPUT, UNDECIDED, INTERNAL_ERROR, INTERRUPTED = 1, 2, 3, 70, 130
 _FORMULA_WITH_MINUS = re.compile(r"-(?!-).*[<>=≤≥≠]", re.DOTALL)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    from npgverify.cli.commands import app
-
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
-    # A space keeps a claim such as '-Adv <= H' from being taken for an option.
-    given = [
-        " " + word if _FORMULA_WITH_MINUS.match(word) else word
-        for word in (sys.argv[1:] if arguments is None else arguments)
-    ]
-    with warnings.catch_warnings():
+    """Python's own status for a crash is 1, which here means 'refuted'. So nothing is left uncaught."""
+    with guarded_streams(), warnings.catch_warnings():
         warnings.simplefilter("default", Notice)
         warnings.showwarning = _show_notice
         try:
-            app(given, prog_name="npgverify")
+            _run(sys.argv[1:] if arguments is None else arguments)
         except InputError as error:
             _leave("Error", error, BAD_INPUT)
         except Undecided as error:
             _leave("Undecided", error, UNDECIDED)
         except MemoryError:
             _leave("Error", "There is not enough memory for this input.", BAD_INPUT)
-        except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            sys.exit(1)
+        except RecursionError:
+            _leave("Error", "The input is nested too deeply.", BAD_INPUT)
+        except KeyboardInterrupt:
+            sys.exit(INTERRUPTED)
+        except Exception as error:
+            _report_fault(error)
 
 
-def _show_notice(message: Any, *_: Any, **__: Any) -> None:
+def _run(arguments: Sequence[str]) -> None:
+    from typer import Exit
+
+    from npgverify.cli.commands import app
+
+    # A space keeps a claim such as '-Adv <= H' from being taken for an option.
+    given = [" " + word if _FORMULA_WITH_MINUS.match(word) else word for word in arguments]
+    try:
+        app(given, prog_name="npgverify")
+    except SystemExit as leaving:
+        # Typer itself turns a few errors, such as an early end of file, into status 1.
+        if leaving.code == REFUTED and not isinstance(leaving.__context__, Exit):
+            raise RuntimeError("the command was aborted") from leaving
+        raise
+    finally:
+        sys.stdout.flush()
+
+
+def _report_fault(error: Exception) -> NoReturn:
+    if os.environ.get("NPGVERIFY_TRACEBACK"):
+        sys.excepthook(type(error), error, error.__traceback__)
+    advice = "This is a fault of npgverify, and no verdict. Set NPGVERIFY_TRACEBACK=1 to see where it arose."
+    _leave("Internal error", f"{type(error).__name__}: {quote(error, 300)}. {advice}", INTERNAL_ERROR)
+
+
+def _show_notice(message: Warning | str, *_: object, **__: object) -> None:
     print(f"Note: {printable(str(message))}", file=sys.stderr)
 
 
-def _leave(kind: str, message: object, status: int) -> None:
-    print(f"{kind}: " + "\n".join(map(printable, str(message).split("\n"))), file=sys.stderr)
+def _leave(kind: str, message: object, status: int) -> NoReturn:
+    with suppress(InputError):  # standard error may be what cannot be written
+        print(f"{kind}: " + "\n".join(map(printable, str(message).split("\n"))), file=sys.stderr, flush=True)
     sys.exit(status)

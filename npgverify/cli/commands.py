@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Exit, Option
 
 from npgverify import __version__
-from npgverify.cli import INTERRUPTED, UNDECIDED
+from npgverify.cli import INTERRUPTED, REFUTED, UNDECIDED
 from npgverify.cli import options as shared
 
 app = typer.Typer(
@@ -87,12 +87,15 @@ def check(
     from npgverify import api
     from npgverify.cli.inputs import claims_from
     from npgverify.cli.outputs import Outputs, status_of
+    from npgverify.errors import InputError
     from npgverify.mdp.loading import load
 
     outputs = Outputs(as_json, latex, html, out)
     claims = claims_from(
         claim, given, param, let, fixed, step=step, adaptive=adaptive, multiple=multiple, method=method
     )
+    if mdp is None and (gamma or layout or encoding):
+        raise InputError("--gamma, --layout and --encoding describe a model. Give one with --mdp.")
     model = None if mdp is None else load(mdp, gamma, layout=layout, encoding=encoding).with_unit_rewards()
     verdicts = [api.check(one, model, steps) for one in claims]
     outputs.deliver(verdicts, "Claims checked on one model")
@@ -124,7 +127,7 @@ def falsify(
 ) -> None:
     """Search for a small, certified counterexample.
 
-    Exits with 1 if one is found. Ctrl-C prints the best found so far.
+    Exits with 1 if one is found, and 3 if it cannot evaluate the claim. Ctrl-C prints the best found so far.
     """
     from npgverify import api
     from npgverify.cli.inputs import claims_from
@@ -138,7 +141,8 @@ def falsify(
         if verdicts[-1].search.get("interrupted"):
             break
     outputs.deliver(verdicts, "Search for counterexamples")
-    raise Exit(status_of(verdicts) or INTERRUPTED * bool(verdicts[-1].search.get("interrupted")))
+    status = status_of(verdicts)
+    raise Exit(INTERRUPTED if verdicts[-1].search.get("interrupted") and status != REFUTED else status)
 
 
 @app.command()
@@ -149,7 +153,7 @@ def replay(
 ) -> None:
     """Recompute certificates from their inputs alone.
 
-    Exits with 0 if all are confirmed, and else with 1.
+    Exits with 0 if all are confirmed, 1 if one is shown to be wrong, and 3 if one cannot be decided.
     """
     from npgverify import api
     from npgverify.claims.replaying import certificates_in
@@ -158,7 +162,9 @@ def replay(
     outputs = Outputs(as_json, latex)
     verdicts = [api.replay(data) for file in files for data in certificates_in(file)]
     outputs.deliver(verdicts, "Certificates replayed")
-    raise Exit(int(not all(verdict.certificate for verdict in verdicts)))
+    unconfirmed = {verdict.verdict for verdict in verdicts if not verdict.certificate}
+    if unconfirmed:
+        raise Exit(UNDECIDED if unconfirmed == {"undecided"} else REFUTED)
 
 
 @app.command()
@@ -245,6 +251,7 @@ def run(
     from npgverify.files import require_writable
     from npgverify.mdp.loading import load
     from npgverify.report import tables, terminal
+    from npgverify.report.blocks import Text
 
     outputs.require_plot(plot)
     if csv is not None:
@@ -260,7 +267,7 @@ def run(
     if as_json:
         outputs.print_json(trajectory.to_json() | ({"undecided": str(stop)} if stop else {}))
     else:
-        terminal.show(tables.trajectory_table(trajectory, 101))
+        terminal.show([Text(f"Update: {algorithm.update_rule}."), *tables.trajectory_table(trajectory, 101)])
     if csv is not None:
         outputs.write(csv, trajectory.to_csv())
     outputs.write_plot(trajectory, plot)

@@ -23,7 +23,7 @@ Out = Annotated[str | None, Option("--out", metavar="DIR", help="Write each cert
 Plot = Annotated[str | None, Option("--plot", metavar="FILE", help="Save a plot as .png, .svg or .pdf.")]
 Jobs = Annotated[int, Option("--jobs", metavar="N", help="Worker processes; -1 for one per core.")]
 Given = Annotated[list[str] | None, Option("--given", metavar="COND", help="Add a hypothesis. May be repeated.")]
-Param = Annotated[list[str] | None, Option("--param", metavar="NAME", help="Declare a free parameter.")]
+Param = Annotated[list[str] | None, Option("--param", metavar="NAME", help="Claim it for every value of NAME.")]
 Let = Annotated[list[str] | None, Option("--let", metavar="NAME=EXPR", help="Name a formula.")]
 Set = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Fix a parameter.")]
 Step = Annotated[str | None, Option("--step", metavar="EXPR", help="The step eta_k in pi*exp(eta_k*Q). Default: eta.")]

@@ -14,8 +14,9 @@ from npgverify.engines.setting import named
 from npgverify.errors import InputError, quote, suggestion
 from npgverify.language.formula import Formula, read_formula
 from npgverify.language.printer import to_text
+from npgverify.language.shapes import axes
 from npgverify.language.tree import AGGREGATES, RELATIONS, Node
-from npgverify.language.vocabulary import axes, require_known
+from npgverify.language.vocabulary import require_known
 from npgverify.paper.catalogue import find
 
 STATUSES = ("refuted", "open", "cited", "checked", "proved")

@@ -13,8 +13,9 @@ import sympy
 from npgverify.claims.claim import ALONG_THE_RUN, Claim
 from npgverify.derivation import solver
 from npgverify.derivation.algebra import Algebra, Condition, Obligation, OutOfReach, Place, k, vanishes
+from npgverify.language.shapes import axes
 from npgverify.language.tree import Node, free_names, name, number
-from npgverify.language.vocabulary import ACTION, STATE, K, axes
+from npgverify.language.vocabulary import ACTION, STATE, K
 
 _SECONDS = 30
 _NO_EQUALITY = ("<", ">", "!=", "and", "or")

@@ -9,10 +9,13 @@ from typing import Any
 
 from npgverify.errors import InputError, quote
 from npgverify.files import fields_of
+from npgverify.language.constants import require_moderate_constants
 from npgverify.language.formula import Formula, read_formula
+from npgverify.language.parser import parse
 from npgverify.language.printer import to_text
+from npgverify.language.shapes import axes, require_well_formed
 from npgverify.language.tree import Node, free_names, substitute
-from npgverify.language.vocabulary import ACTION, NOT_IN_STEPS, STATE, K, axes, in_primitives, require_well_formed
+from npgverify.language.vocabulary import ACTION, NOT_IN_STEPS, STATE, K, in_primitives
 from npgverify.rationals import fraction_text, rational
 
 KAPPA = "lambda/Delta*(log(A)/eta + H^2)"
@@ -84,6 +87,7 @@ class Algorithm:
         for node in self.formulas:
             plain = in_primitives(node)
             require_well_formed(plain)
+            require_moderate_constants(plain)
             for banned in sorted(free_names(plain) & NOT_IN_STEPS):
                 raise InputError(f"A step cannot depend on {banned.replace('state_', '')}, which depends on the step.")
             if axes(plain) & ({STATE, ACTION, K} if node is self.stop else {STATE, ACTION}):
@@ -100,12 +104,35 @@ class Algorithm:
 
     @staticmethod
     def from_json(data: Any) -> Algorithm:
-        return choose(**fields_of(data, "The algorithm", (), ("step", "adaptive", "multiple", "method", "stop")))
+        """As a certificate holds it."""
+        fields = fields_of(data, "The algorithm", (), ("step", "adaptive", "multiple", "method", "stop"))
+        for key in fields.keys() & {"step", "adaptive", "stop"}:
+            if isinstance(fields[key], str):
+                fields[key] = parse(fields[key], printed=True)
+        return choose(**fields)
+
+    @property
+    def update_rule(self) -> str:
+        """The update in symbols, since papers differ on what the step multiplies."""
+        step = to_text(self.formula) if self.formula else ""
+        if self.kind == "policy-iteration":
+            return "π is kept on the actions that maximise Q, and normalised"
+        if self.kind == "value-iteration":
+            return "V becomes max_a(reward + gamma*next(V))"
+        if self.kind == "projected-gradient":
+            return f"π becomes the projection of π + η·H·d·Q on the simplex, with η = {step}"
+        if self.kind == "adaptive":
+            times = "" if self.multiple == 1 else f"{fraction_text(self.multiple)} times "
+            return (
+                f"π ∝ π·exp(ηQ), with η = {times}the largest (L_k + log(A/π))/lead over greedy actions, "
+                "where lead is how far their Q is above the next best"
+            )
+        return f"π ∝ π·exp(ηQ), with η = {step}" + ("; after the stop, the greedy policy" if self.stop else "")
 
     def __str__(self) -> str:
         text = to_text(self.formula) if self.formula else ""
         if self.kind == "adaptive":
-            times = "" if self.multiple == 1 else f"{self.multiple} times "
+            times = "" if self.multiple == 1 else f"{fraction_text(self.multiple)} times "
             return f"NPG with {times}the least adaptive step for L_k = {text}"
         name = "NPG" if self.kind == "step" else self.kind.replace("-", " ")
         return (

@@ -5,6 +5,7 @@ The caller sets the precision, and starts a new run with more when this one rais
 
 from __future__ import annotations
 
+import itertools
 from collections import OrderedDict, deque
 from collections.abc import Mapping
 from fractions import Fraction
@@ -24,6 +25,9 @@ from npgverify.errors import LimitError
 from npgverify.language.balls import BALLS, ONE, ZERO, Number, Undefined, Unsettled, is_zero
 
 _EXACT_CLASSES = 12
+_FEW_FRAMES = 32
+_MANY_FRAMES = 10_000
+_MOVES_KEPT = 1_000_000
 _TOWER = arb((1, limits.PRECISION_BITS))
 
 
@@ -47,7 +51,8 @@ class Tower(Unsettled):
 
 class BallRun:
     def __init__(self, model: Reduced, algorithm: Algorithm, parameters: Mapping[str, Fraction], bits: int) -> None:
-        self.model, self.algorithm, self.kept_frames = model, algorithm, 32
+        self.model, self.algorithm = model, algorithm
+        self._kept_frames = _FEW_FRAMES
         self.evaluation = Evaluation(model, BallNumbers(bits))
         self._asked: OrderedDict[int, Frame] = OrderedDict()
         self._first = self._latest = self._first_frame()
@@ -77,6 +82,16 @@ class BallRun:
             frame.exact = True
         return frame.exact
 
+    def keep_many_frames(self) -> None:
+        """For callers that go back and forth over the whole run."""
+        moves = sum(map(len, self.model.moves))
+        self._kept_frames = max(_FEW_FRAMES, min(_MANY_FRAMES, _MOVES_KEPT // (moves + 1)))
+
+    def _keep(self, frame: Frame) -> None:
+        self._asked[frame.k] = frame
+        if len(self._asked) > self._kept_frames:
+            self._asked.popitem(last=False)
+
     def frame(self, k: int) -> Frame:
         """Frames that were asked for lately are kept, so gap[k-1], gap[0] and gap[2*k] cost little time or memory."""
         if self._latest.k == k:
@@ -87,15 +102,16 @@ class BallRun:
         if frame is None:
             if k > limits.STEPS:
                 raise LimitError(f"The formula asks for an iteration past the limit of {limits.STEPS:,}.")
-            known = (self._first, *self._recent, *self._asked.values())
+            known = itertools.chain([self._first], self._recent, self._asked.values())
             frame = self._asked.get(k - 1) or max((f for f in known if f.k <= k), key=lambda f: f.k)
+            is_going_back = k < self._latest.k and self._kept_frames > _FEW_FRAMES
             while frame.k < k:
                 self._latest = frame
                 frame = self.advance(frame)
                 self._recent.append(frame)
-            self._asked[k] = frame
-            if len(self._asked) > self.kept_frames:
-                self._asked.popitem(last=False)
+                if is_going_back:  # as in gap[k - j], whose next term is one step earlier again
+                    self._keep(frame)
+            self._keep(frame)
         else:
             self._asked.move_to_end(k)
         self._latest = frame

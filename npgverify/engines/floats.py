@@ -22,11 +22,13 @@ from npgverify.language.balls import Unsettled, precision
 from npgverify.language.decimals import to_mpf
 from npgverify.language.tree import free_names
 from npgverify.language.vocabulary import in_primitives
+from npgverify.rationals import to_flint
 
 _NEAR_TIE = 1e-9
 _ROUNDING = 1e-13
 _FEW_DIGITS, _NO_DIGITS = 1e9, 1e14
 """Sizes of a logit at which its exponential has about six correct digits, and about one."""
+_NEGLIGIBLE_LOGIT = 40
 
 
 def float_iterates(
@@ -52,6 +54,8 @@ class FloatRun:
         self.floats = model.cache.get("floats") or model.cache.setdefault("floats", FloatModel(model))
         self.k, self._moved, self._warned = 0, False, False
         self._log_unit = log_of(self.floats.unit)
+        self._largest_loss = float(1 / (1 - model.gamma))
+        """In the units of the regrets."""
         self._step: Any = None
         self._scaled_step: tuple[Any, float] = None, 0.0
         self._first_logits = np.log(self.floats.first)
@@ -94,10 +98,19 @@ class FloatRun:
                 self._project(step * self.floats.solver(self._pi)(floats.rho, True) * losses)
             elif step:
                 self._set_logits(self._logits - step * losses)
+                if step * self._largest_loss > _FEW_DIGITS:
+                    self._require_clear_leaders(step * losses)
             self._moved = self._moved or bool(step)
         self.k += 1
         if self._history:
             self._history.append((self._log_gaps, self._logits))
+
+    def _require_clear_leaders(self, falls: np.ndarray) -> None:
+        """Rounding in a huge fall decides between two actions that are nearly tied."""
+        in_play = self._logits > -_NEGLIGIBLE_LOGIT - _ROUNDING * falls
+        contested = in_play & (in_play.sum(axis=0) > 1)
+        if (falls[contested] > _FEW_DIGITS).any():
+            raise Undecided(f"At k = {self.k} the step is too large for floats to weigh tied actions. {USE_BALLS}")
 
     def _plain_step(self) -> float:
         """η_k in the units of the regrets."""
@@ -120,7 +133,8 @@ class FloatRun:
         with precision(128):
             level = float(arb(self._schedule(self.k)))
             surprise = math.log(self.model.mdp.n_actions) - np.log(self.floats.least_share) - self._log_pi()
-            step = float(self.algorithm.multiple) * np.where(leads == 0, (level + surprise) / lead, 0).max()
+            multiple = float(arb(to_flint(self.algorithm.multiple)))
+            step = multiple * np.where(leads == 0, (level + surprise) / lead, 0).max()
             self._step = arb(step) / self.floats.unit
         return step
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
@@ -20,7 +21,7 @@ from npgverify.engines.numbers import MpNumbers
 from npgverify.engines.reduction import Reduced
 from npgverify.errors import Undecided
 from npgverify.language.balls import Unsettled, precision
-from npgverify.language.decimals import to_mpf
+from npgverify.language.decimals import to_ball, to_mpf
 
 _GUARD_BITS = 64
 _TIE_BITS = 8192
@@ -61,7 +62,7 @@ def _attempt(
 ) -> Iterator[Iterate]:
     with precision(bits):
         run = BallRun(model, algorithm, parameters, bits)
-        follower = _Follower(run, bits) if mp else None
+        follower = _Follower(run, bits, needed) if mp else None
         weights = [(i, arb(chance)) for i, chance in enumerate(model.rho) if chance]
         frame, step, zero = run.frame(0), None, arb(0)
     for k in range(steps + 1):
@@ -89,9 +90,11 @@ def _attempt(
 
 
 class _Follower:
-    """The run in mpmath. The ball run beside it settles ties, chooses steps, and shows that the precision is enough."""
+    """The run in mpmath. The ball run beside it settles ties, chooses steps, and checks the digits."""
 
-    def __init__(self, guide: BallRun, bits: int) -> None:
+    def __init__(self, guide: BallRun, bits: int, needed: int) -> None:
+        self._tolerance = arb((1, -needed))
+        self._guide_was_exact = False
         self._guide, self._evaluation = guide, Evaluation(guide.model, MpNumbers(bits), guide.evaluation)
         self._lift = self._evaluation.numbers.lift
         self._rho = [self._lift(chance) for chance in guide.model.rho]
@@ -108,9 +111,20 @@ class _Follower:
             frame = Frame(guide.k, pi, *evaluation(pi))
             frame.logits, frame.leaders = [list(map(lift, logits)) for logits in guide.logits or []], guide.leaders
         self._frame = frame
+        self._require_agreement(frame, guide)
         gap = evaluation.numbers.dot(self._rho, frame.gaps)
         largest = max(frame.gaps, default=evaluation.zero)
         return Iterate(frame.k, gap, largest, step, self._guide.model, _shared_type, (frame.gaps, frame.pi))
+
+    def _require_agreement(self, frame: Frame, guide: Frame) -> None:
+        """A narrow ball does not vouch for mpmath: a huge step blows up its rounding at an exact tie."""
+        pairs = list(zip(frame.gaps, guide.gaps, strict=True))
+        if self._guide_was_exact and guide.pi:
+            pairs += zip(itertools.chain(*frame.pi), itertools.chain(*guide.pi), strict=True)
+        self._guide_was_exact = guide.exact
+        for value, ball in pairs:
+            if abs(to_ball(value) - ball) > self._tolerance * abs(ball):
+                raise Unsettled
 
 
 def _shared_type(value: Any) -> Any:

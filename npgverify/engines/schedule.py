@@ -13,8 +13,9 @@ from npgverify.errors import InputError, quote
 from npgverify.language.balls import BALLS, Number, Undefined, holds
 from npgverify.language.evaluator import Evaluator
 from npgverify.language.printer import to_text
+from npgverify.language.shapes import axes
 from npgverify.language.tree import Node
-from npgverify.language.vocabulary import K, axes, in_primitives
+from npgverify.language.vocabulary import K, in_primitives
 
 
 class StepError(InputError):

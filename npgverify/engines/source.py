@@ -16,6 +16,8 @@ from npgverify.mdp.optimum import chain_of, optimum
 from npgverify.mdp.rows import Row
 from npgverify.rationals import to_flint, to_fraction
 
+_VISITS_KEPT = 20_000
+
 
 class RunSource:
     """`run` has the methods gaps(k), policy(k), greedy_gaps(k) and step(k), which answer per class."""
@@ -23,7 +25,7 @@ class RunSource:
     def __init__(self, model: Reduced, run: Any) -> None:
         self.model, self.mdp, self.run = model, model.mdp, run
         self._share = cache(model.share)
-        self._visitation = lru_cache(maxsize=4)(self._visit)
+        self._visitation = lru_cache(maxsize=max(4, _VISITS_KEPT // self.mdp.n_states))(self._visit)
         self.successors: Any = cache(self._successors)
         self.actions: Any = cache(lambda s: [(a, self.mdp.copies[s][a]) for a in self.mdp.available(s)])
 

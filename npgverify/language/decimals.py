@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import mpmath
@@ -11,6 +12,7 @@ from flint import arb, fmpq
 from mpmath.libmp import MPZ
 
 from npgverify.language.balls import Number, precision
+from npgverify.rationals import to_flint
 
 _make_mpf = mpmath.mp.make_mpf
 
@@ -49,6 +51,12 @@ def decimal(value: Any, digits: int) -> str:
     if exponent in ("+0", "+1", "+2", "+3", "+4", "+5"):
         return f"{Decimal(f'{mantissa}e{exponent}'):f}"
     return mantissa + (f"e{exponent.lstrip('+')}" if exponent else "")
+
+
+def readable(value: Fraction | int) -> str:
+    """The fraction if it is short, and else a decimal marked as rounded."""
+    exact = to_flint(value)
+    return str(exact) if exact.height_bits() <= 40 else "≈ " + decimal(exact, 12)
 
 
 def enclosure(value: Number, digits: int = 30) -> tuple[str, str]:

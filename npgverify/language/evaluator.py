@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
-from functools import partial
+from functools import cached_property
 from typing import Any, Protocol
 
 from flint import fmpq
@@ -14,13 +15,29 @@ from flint import fmpq
 from npgverify import limits
 from npgverify.errors import LimitError
 from npgverify.language.balls import Undefined, Unsettled
+from npgverify.language.logarithms import top_and_bottom, zero_times_log
+from npgverify.language.memory import History, Table, attempt, outcome_of
+from npgverify.language.shapes import (
+    NO_VARIABLES,
+    PLACES,
+    Scope,
+    axes,
+    inner_scope,
+    table_axes,
+    used_part,
+    variable_named,
+)
 from npgverify.language.tree import AGGREGATES, RELATIONS, UNARY_FUNCTIONS, Node
-from npgverify.language.vocabulary import ACTION, NEXT, PRIMITIVES, STATE, K, axes
+from npgverify.language.vocabulary import ACTION, NEXT, PRIMITIVES, STATE, K
 from npgverify.rationals import to_flint
 
 Compiled = Callable[[], Any]
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul}
-_MEMO_SIZE = 8192
+_LOOPS = AGGREGATES | {"next", "sum", "prod", "all"}
+_TABLES_REMEMBERED = 8
+"""A memo that held less than a whole table would make nested sums take exponential time."""
+_LEAST_REMEMBERED = 256
+_MOST_REMEMBERED = 2 * limits.STATE_ACTION_PAIRS
 
 
 class Source(Protocol):
@@ -38,54 +55,78 @@ class Source(Protocol):
 
 
 class Evaluator:
-    """Turns formulas in primitives into functions of `point`, which the caller moves."""
+    """Turns formulas in primitives into functions of `point`, which the caller moves.
+
+    The point also holds the bound variables: a whole number for a counter, and a Table for a recurrence.
+    """
 
     def __init__(self, arithmetic: Any, source: Source, parameters: Mapping[str, Fraction]) -> None:
         self.point: dict[str, Any] = {K: 0, STATE: 0, ACTION: 0, NEXT: 0}
-        self._arithmetic, self._source, self._parameters = arithmetic, source, parameters
-        self._compiled: dict[tuple[Node, frozenset[str]], Compiled] = {}
+        self.most_terms = limits.SUM_TERMS
+        self._arithmetic = arithmetic
+        self._source = source
+        self._parameters = parameters
+        self._compiled: dict[tuple[Node, Scope], Compiled] = {}
         self._terms = 1
-        self._zero, self._one = arithmetic.lift(fmpq(0)), arithmetic.lift(fmpq(1))
+        self._zero = arithmetic.lift(fmpq(0))
+        self._one = arithmetic.lift(fmpq(1))
 
-    def compile(self, node: Node, bound: frozenset[str] = frozenset()) -> Compiled:
-        if (node, bound) not in self._compiled:
-            compiled = self._build(node, bound)
-            varying = axes(node, bound)
+    def compile(self, node: Node, scope: Scope = NO_VARIABLES) -> Compiled:
+        scope = used_part(scope, node)
+        if (node, scope) not in self._compiled:
+            compiled = self._build(node, scope)
+            varying = axes(node, scope)
             # Remember what is asked for again: what lacks an axis, or is a whole sum.
-            if node.args and (K not in varying or STATE not in varying or node.op in AGGREGATES):
-                compiled = self._remembered(compiled, sorted(varying))
-            self._compiled[node, bound] = compiled
-        return self._compiled[node, bound]
+            lacks_an_axis = node.args and not scope and not {K, STATE} <= varying
+            if lacks_an_axis or node.op in _LOOPS:
+                compiled = self._remembered(compiled, varying)
+            self._compiled[node, scope] = compiled
+        return self._compiled[node, scope]
 
-    def _remembered(self, compute: Compiled, varying: list[str]) -> Compiled:
-        point, memo = self.point, {}  # type: ignore[var-annotated]
-        if any(axis[0] != "@" for axis in varying):
-            return compute
-        key_of: Any = operator.itemgetter(*varying) if varying else len
-        size = _MEMO_SIZE if K not in varying else 8 if len(varying) == 1 else 256
-        fixed = None if varying else ()
+    def _remembered(self, compute: Compiled, varying: frozenset[str]) -> Compiled:
+        point = self.point
+        key_of = self._key_of(varying)
+        capacity = min(max(_LEAST_REMEMBERED, _TABLES_REMEMBERED * self._entries(varying)), _MOST_REMEMBERED)
+        memo: dict[object, Any] = {}
 
         def recall() -> Any:
-            key = key_of(point) if fixed is None else fixed
-            value = memo.get(key)
-            if value is None:
-                if len(memo) >= size:
+            key = key_of(point)
+            known = memo.get(key)
+            if known is None:
+                if len(memo) >= capacity:
                     memo.clear()
-                value = memo[key] = compute()
-            return value
+                known = memo[key] = attempt(compute)
+            return outcome_of(known)
 
         return recall
 
-    def _build(self, node: Node, bound: frozenset[str]) -> Compiled:
+    @staticmethod
+    def _key_of(varying: frozenset[str]) -> Callable[[Mapping[str, Any]], object]:
+        return operator.itemgetter(*sorted(varying)) if varying else lambda _: ()
+
+    def _entries(self, varying: frozenset[str]) -> int:
+        """The size of a table with these axes."""
+        sizes = [len(self._source.states()) for _ in varying & {STATE, NEXT}]
+        return math.prod(sizes) * (self._most_actions if ACTION in varying else 1)
+
+    @cached_property
+    def _most_actions(self) -> int:
+        return max(len(self._source.actions(state)) for state in self._source.states())
+
+    def _build(self, node: Node, scope: Scope) -> Compiled:
         op, arithmetic = node.op, self._arithmetic
         if op in ("number", "name"):
-            return self._leaf(node, bound)
+            return self._variable(node.value, scope) if scope else self._leaf(node)
         if op in ("sum", "prod", "all"):
-            return self._fold(node, bound)
+            return self._fold(node, scope)
         if op == "recurrence":
-            return self._recurrence(node, bound)
-        args = [self.compile(arg, bound) for arg in node.args]
+            return self._recurrence(node, scope)
+        if op == "finite log":
+            return self._finite_log(node.args[0], scope)
+        args = [self.compile(arg, scope) for arg in node.args]
         first, last = args[0], args[-1]
+        if op == "*" and zero_times_log(node):
+            return self._product_with_log(node, scope)
         if op in _OPERATORS or op in ("/", "^"):
             binary = _OPERATORS.get(op) or (arithmetic.divide if op == "/" else arithmetic.power)
             return lambda: binary(first(), last())
@@ -105,13 +146,11 @@ class Evaluator:
             return lambda: self._with(K, _iteration(arithmetic.integer(last())), first)
         return self._aggregate(op, first)
 
-    def _leaf(self, node: Node, bound: frozenset[str]) -> Compiled:
+    def _leaf(self, node: Node) -> Compiled:
         point, lift, name = self.point, self._arithmetic.lift, node.value
-        if node.op == "number" or (name not in bound and name in self._parameters):
+        if node.op == "number" or name in self._parameters:
             constant = lift(to_flint(name if node.op == "number" else self._parameters[name]))
             return lambda: constant
-        if name in bound:
-            return lambda: point[name]
         if name == "k":
             return lambda: lift(fmpq(point[K]))
         read, indices = self._source.primitive(name), ["@" + axis for axis in PRIMITIVES[name]]
@@ -120,6 +159,14 @@ class Evaluator:
         where = operator.itemgetter(*indices)
         return lambda: lift(read(*where(point)))
 
+    def _variable(self, name: str, scope: Scope) -> Compiled:
+        point, lift = self.point, self._arithmetic.lift
+        variable = variable_named(scope, name)
+        if variable is None or variable.table_axes is None:
+            return lambda: lift(fmpq(point[name]))
+        place_of = self._key_of(variable.table_axes)
+        return lambda: point[name].at(place_of(point))
+
     def _with(self, variable: str, value: Any, compute: Compiled) -> Any:
         point = self.point
         before, point[variable] = point.get(variable), value
@@ -127,6 +174,38 @@ class Evaluator:
             return compute()
         finally:
             point[variable] = before
+
+    def _product_with_log(self, node: Node, scope: Scope) -> Compiled:
+        first, second = (self.compile(factor, scope) for factor in node.args)
+
+        def product() -> Any:
+            try:
+                return first() * second()
+            except Undefined:
+                if any(self._is_zero_times_log(*pair, scope) for pair in zero_times_log(node)):
+                    return self._zero
+                raise
+
+        return product
+
+    def _is_zero_times_log(self, factor: Node, other: Node, scope: Scope) -> bool:
+        try:
+            self.compile(other, scope)()
+            return bool(self._arithmetic.holds("==", self.compile(factor, scope)()))
+        except Undefined:
+            return False
+
+    def _finite_log(self, argument: Node, scope: Scope) -> Compiled:
+        arithmetic = self._arithmetic
+        parts = [self.compile(part, scope) for part in top_and_bottom(argument)]
+
+        def finite_log() -> Any:
+            top, bottom = (part() for part in parts)
+            if arithmetic.holds("==", top * bottom) and arithmetic.holds(">=", top + bottom):
+                return self._zero
+            return arithmetic.log(arithmetic.divide(top, bottom))
+
+        return finite_log
 
     def _aggregate(self, op: str, body: Compiled) -> Compiled:
         point, source, lift, at = self.point, self._source, self._arithmetic.lift, self._with
@@ -143,19 +222,27 @@ class Evaluator:
             return lambda: combine([at(axis, a, body) for a, _ in source.actions(point[STATE])])
         return lambda: combine([at(axis, s, body) for s in source.states()])
 
-    def _progress(self, varying: frozenset[str]) -> Callable[[], dict[int, tuple[int, Any]]]:
-        """Where a running sum or recurrence keeps its last value, so that the next k costs one term."""
-        if any(axis[0] != "@" for axis in varying):
-            return dict
-        kept: dict[tuple[int, ...], dict[int, tuple[int, Any]]] = {}
-        ordered = sorted(varying)
-        return lambda: kept.setdefault(tuple(self.point[axis] for axis in ordered), {})
+    def _histories(self, varying: frozenset[str], entries: int) -> Callable[[int], History]:
+        """Where a running sum or recurrence keeps its values, so that the next k costs one term."""
+        key_of = self._key_of(varying)
+        capacity = max(_LEAST_REMEMBERED, _TABLES_REMEMBERED * self._entries(varying))
+        kept: dict[tuple[object, int], History] = {}
+
+        def history_from(first: int) -> History:
+            key = key_of(self.point), first
+            if key not in kept:
+                if len(kept) >= capacity:
+                    kept.clear()
+                kept[key] = History(entries * self._entries(varying))
+            return kept[key]
+
+        return history_from
 
     @contextmanager
     def _looping(self, terms: int) -> Iterator[None]:
         """Loops within loops multiply."""
         outer = self._terms
-        if outer * terms > limits.SUM_TERMS:
+        if outer * terms > self.most_terms:
             raise LimitError(f"A sum, product or recurrence has more than {limits.SUM_TERMS:,} terms in all.")
         self._terms = outer * max(terms, 1)
         try:
@@ -163,44 +250,85 @@ class Evaluator:
         finally:
             self._terms = outer
 
-    def _fold(self, node: Node, bound: frozenset[str]) -> Compiled:
-        arithmetic, inner = self._arithmetic, bound | {node.value}
-        low, high = (self.compile(arg, bound) for arg in node.args[:2])
-        body, varying = self.compile(node.args[2], inner), axes(node.args[2], inner) - {node.value}
-        progress = dict if K in varying | axes(node.args[0], bound) else self._progress(varying)
+    def _fold(self, node: Node, scope: Scope) -> Compiled:
+        arithmetic, inner = self._arithmetic, inner_scope(node, scope)
+        low, high = (self.compile(arg, scope) for arg in node.args[:2])
+        body = self.compile(node.args[2], inner)
+        varying = axes(node.args[2], inner) - {node.value}
         empty = {"sum": self._zero, "prod": self._one, "all": True}[node.op]
+        # Partial totals serve again only if the next k has the same terms.
+        is_running = varying <= PLACES and K not in axes(node.args[0], scope)
+        history_from = self._histories(varying, 1)
+
+        def extended(total: Any, index: int) -> Any:
+            """The total with one more term, or else the reason why there is none."""
+            if node.op == "all":
+                parts = [lambda: outcome_of(total), lambda: self._with(node.value, index, body)]
+                return attempt(lambda: connect(parts, decisive=False))
+            term = attempt(lambda: self._with(node.value, index, body))
+            if isinstance(term, Exception):
+                return term
+            return arithmetic.bounded(total + term if node.op == "sum" else total * term)
+
+        def is_final(total: Any) -> bool:
+            return total is False if node.op == "all" else isinstance(total, Exception)
 
         def fold() -> Any:
-            first, last, kept = arithmetic.integer(low()), arithmetic.integer(high()), progress()
-            start, total = kept.get(first, (first, empty))
-            if start > last + 1:
-                start, total = first, empty
+            first, last = arithmetic.integer(low()), arithmetic.integer(high())
+            history = history_from(first) if is_running else None
+            start, total = (history and history.nearest(last + 1)) or (first, empty)
             with self._looping(last + 1 - start):
                 for index in range(start, last + 1):
-                    if total is False:
+                    if is_final(total):
                         break
-                    term = self._with(node.value, arithmetic.lift(fmpq(index)), body)
-                    total = term if node.op == "all" else total + term if node.op == "sum" else total * term
-                    total = total if node.op == "all" else arithmetic.bounded(total)
-                    kept[first] = index + 1, total
-            return total
+                    total = extended(total, index)
+                    if history:
+                        history.keep(index + 1, total)
+            return outcome_of(total)
 
         return fold
 
-    def _recurrence(self, node: Node, bound: frozenset[str]) -> Compiled:
-        start, update = self.compile(node.args[0], bound), self.compile(node.args[1], bound | {node.value})
-        progress = self._progress(axes(node, bound) - {K})
+    def _recurrence(self, node: Node, scope: Scope) -> Compiled:
+        point, shape = self.point, table_axes(node, scope)
+        start = self.compile(node.args[0], scope)
+        update = self.compile(node.args[1], inner_scope(node, scope))
+        place_of = self._key_of(shape)
+        history_from = self._histories(axes(node, scope) - shape - {K}, self._entries(shape))
 
-        def advance() -> Any:
-            wanted, kept = self.point[K], progress()
-            reached, value = kept[0] if kept and kept[0][0] <= wanted else (0, self._with(K, 0, start))
+        def entry() -> Any:
+            wanted, history = point[K], history_from(0)
+            reached, table = history.nearest(wanted) or (0, self._table(start, shape, {K: 0}))
+            history.keep(reached, table)
             with self._looping(wanted - reached):
                 for k in range(reached, wanted):
-                    value = self._arithmetic.bounded(self._with(node.value, value, partial(self._with, K, k, update)))
-                    kept[0] = k + 1, value
-            return value
+                    table = self._table(update, shape, {K: k, node.value: table})
+                    history.keep(k + 1, table)
+            return table.at(place_of(point))
 
-        return advance
+        return entry
+
+    def _table(self, formula: Compiled, shape: frozenset[str], setting: Mapping[str, Any]) -> Table:
+        """The formula's value at every place."""
+        point, place_of, entries = self.point, self._key_of(shape), {}
+        before = dict(point)
+        try:
+            point.update(setting)
+            for place in self._places(shape):
+                point.update(place)
+                entries[place_of(point)] = attempt(lambda: self._arithmetic.bounded(formula()))
+        finally:
+            point.update(before)
+        return Table(entries)
+
+    def _places(self, shape: frozenset[str]) -> list[dict[str, int]]:
+        places: list[dict[str, int]] = [{}]
+        if STATE in shape:
+            places = [{STATE: s} for s in self._source.states()]
+        if ACTION in shape:
+            places = [place | {ACTION: a} for place in places for a, _ in self._source.actions(place[STATE])]
+        if NEXT in shape:
+            places = [place | {NEXT: n} for place in places for n in self._source.states()]
+        return places
 
 
 def connect(parts: Sequence[Compiled], *, decisive: bool) -> bool:

@@ -7,7 +7,7 @@ evaluated in balls. So `gap <= sup_gap` is settled on one state, and `V[k] <= V[
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -19,6 +19,7 @@ from npgverify.rationals import to_flint, to_fraction
 _MOST_TERMS = 2000
 _MOST_FACTORS = 40
 _EXACT_BITS = 200_000
+_MOST_ATOMS = 500_000
 
 
 class Atom:
@@ -31,7 +32,7 @@ class Atom:
         return self._hash
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Atom) and self.key == other.key
+        return isinstance(other, Atom) and self._hash == other._hash and self.key == other.key
 
 
 Monomial = frozenset[tuple[Atom, Fraction]]
@@ -47,7 +48,11 @@ class Form:
         """A rational, or the atom that `key` identifies."""
         if type(value) is fmpq or is_zero(value):
             return Form({_CONSTANT: value if type(value) is fmpq else ZERO})
-        return Form({frozenset({(Atom(object() if key is None else key, value), Fraction(1))}): ONE})
+        return Form.power_of(Atom(object() if key is None else key, value))
+
+    @staticmethod
+    def power_of(atom: Atom, exponent: Fraction = Fraction(1)) -> Form:
+        return Form({frozenset({(atom, exponent)}): ONE})
 
     @property
     def key(self) -> Hashable:
@@ -99,13 +104,38 @@ def _value(monomial: Monomial) -> Number:
 
 
 class Forms:
-    """The evaluator's operations on Forms. Each first asks `Balls`, which refuses what is undefined."""
+    """The evaluator's operations on Forms. Each first asks `Balls`, which refuses what is undefined.
+
+    One of these serves one run at one precision. `rewritings` gives other forms of the same number.
+    """
+
+    def __init__(self, rewritings: Callable[[Form], Iterator[Form]] = lambda _: iter(())) -> None:
+        self._rewritings = rewritings
+        self._atoms: dict[Hashable, Atom] = {}
+
+    def _atom(self, key: Hashable, ball: Number) -> Atom:
+        """One object for each key. Keys hold atoms, so comparing copies would descend through a recurrence."""
+        if len(self._atoms) > _MOST_ATOMS:
+            self._atoms.clear()
+        return self._atoms.setdefault(key, Atom(key, ball))
+
+    def _named(self, value: Number, key: Hashable) -> Form:
+        if type(value) is fmpq or is_zero(value):
+            return Form.of(value)
+        return Form.power_of(self._atom(key, value))
+
+    def _signed(self, form: Form) -> Number:
+        """The form's value, from a way of writing it that shows its sign, if there is one."""
+        value = form.value
+        if _shows_sign(value):
+            return value
+        return next(filter(_shows_sign, (other.value for other in self._rewritings(form))), value)
 
     def lift(self, value: Any) -> Form:
         return value if isinstance(value, Form) else Form.of(value)
 
     def holds(self, relation: str, difference: Form) -> bool:
-        return holds(relation, difference.value)
+        return holds(relation, self._signed(difference))
 
     def divide(self, top: Form, bottom: Form) -> Form:
         if self.holds("==", bottom):
@@ -129,11 +159,11 @@ class Forms:
                 return Form({frozenset((atom, power * whole) for atom, power in monomial): weight**whole})
         elif 0 < count <= 4:
             return base if count == 1 else base * self.power(base, Form.of(count - 1))
-        return Form({frozenset({(Atom(("()", base.key), arb(base.value)), to_fraction(count))}): ONE})
+        return Form.power_of(self._atom(("()", base.key), arb(base.value)), to_fraction(count))
 
     def exp(self, value: Form) -> Form:
         if len(value.terms) > _MOST_FACTORS:
-            return Form.of(BALLS.exp(value.value), ("long exp", value.key))
+            return self._named(BALLS.exp(value.value), ("long exp", value.key))
         product = Form.of(ONE)
         for monomial, weight in value.terms.items():
             logged = _logged_integer(monomial)
@@ -141,8 +171,8 @@ class Forms:
                 product *= fmpq(logged) ** int(weight.floor())
                 weight -= weight.floor()
             if weight != 0:
-                atom = Atom(("exp", monomial), BALLS.exp(_value(monomial)))
-                product *= Form({frozenset({(atom, to_fraction(weight))}): ONE})
+                atom = self._atom(("exp", monomial), BALLS.exp(_value(monomial)))
+                product *= Form.power_of(atom, to_fraction(weight))
         return product
 
     def log(self, value: Form) -> Form:
@@ -152,9 +182,14 @@ class Forms:
             if weight > 0 and all(atom.ball > 0 for atom, _ in monomial):
                 total = _log_of_integer(weight.p) - _log_of_integer(weight.q)
                 for atom, power in monomial:
-                    total += _log_of_atom(atom) * to_flint(power)
+                    total += self._log_of_atom(atom) * to_flint(power)
                 return total
-        return Form.of(rough, ("log", value.key))
+        return self._named(rough, ("log", value.key))
+
+    def _log_of_atom(self, atom: Atom) -> Form:
+        if isinstance(atom.key, tuple) and atom.key[0] == "exp":
+            return Form({atom.key[1]: ONE})
+        return self._named(atom.ball.log(), ("log", atom))
 
     def sqrt(self, value: Form) -> Form:
         rough = BALLS.sqrt(value.value)
@@ -164,7 +199,7 @@ class Forms:
         return self.max([value, -value])
 
     def floor(self, value: Form) -> Form:
-        return Form.of(BALLS.floor(value.value), ("floor", value.key))
+        return self._named(BALLS.floor(value.value), ("floor", value.key))
 
     def ceil(self, value: Form) -> Form:
         return -self.floor(-value)
@@ -173,11 +208,11 @@ class Forms:
         # Candidates that might still be the largest. Near ties among the losers do no harm.
         leaders: list[Form] = []
         for value in values:
-            if not any((leader - value).value >= 0 for leader in leaders):
-                leaders = [leader for leader in leaders if not (value - leader).value >= 0] + [value]
+            if not any(self._signed(leader - value) >= 0 for leader in leaders):
+                leaders = [leader for leader in leaders if not self._signed(value - leader) >= 0] + [value]
         if len(leaders) == 1:
             return leaders[0]
-        return Form.of(BALLS.max(form.value for form in leaders), ("max", frozenset(form.key for form in leaders)))
+        return self._named(BALLS.max(form.value for form in leaders), ("max", frozenset(form.key for form in leaders)))
 
     def min(self, values: Iterable[Form]) -> Form:
         return -self.max(-value for value in values)
@@ -188,19 +223,17 @@ class Forms:
     def bounded(self, value: Form) -> Form:
         """The same number, as one atom if its exact form has grown too long to carry on."""
         if len(value.terms) > 200 or any(weight.height_bits() > _EXACT_BITS for weight in value.terms.values()):
-            return Form.of(arb(value.value))
+            return self._named(arb(value.value), ("long", value.key))
         return value
+
+
+def _shows_sign(value: Number) -> bool:
+    return bool(value > 0 or value < 0 or is_zero(value))
 
 
 def _log_of_integer(whole: Any) -> Form:
     factors = whole.factor() if whole.bit_length() <= 64 else [(whole, 1)]
     return sum((Form.of(arb(prime).log(), ("log integer", prime)) * int(count) for prime, count in factors), Form({}))
-
-
-def _log_of_atom(atom: Atom) -> Form:
-    if isinstance(atom.key, tuple) and atom.key[0] == "exp":
-        return Form({atom.key[1]: ONE})
-    return Form.of(atom.ball.log(), ("log", atom.key))
 
 
 def _logged_integer(monomial: Monomial) -> Any:
@@ -210,6 +243,3 @@ def _logged_integer(monomial: Monomial) -> Any:
         if power == 1 and isinstance(atom.key, tuple) and atom.key[0] == "log integer":
             return atom.key[1]
     return None
-
-
-FORMS = Forms()

@@ -9,6 +9,7 @@ from typing import Any
 from npgverify.errors import InputError, quote
 from npgverify.language.parser import parse
 from npgverify.language.printer import to_text
+from npgverify.language.readings import require_meaningful_indices
 from npgverify.language.tree import Node, number
 from npgverify.rationals import rational
 
@@ -19,15 +20,19 @@ Formula = Any
 def read_formula(formula: Formula, *, condition: bool = False) -> Node:
     if isinstance(formula, Node):
         return formula
+    # Through text, so that what is checked is exactly what a certificate will say.
+    node = parse(_as_text(formula), condition=condition)
+    require_meaningful_indices(node)
+    return node
+
+
+def _as_text(formula: Formula) -> str:
     if isinstance(formula, str):
-        return parse(formula, condition=condition)
+        return formula
     if isinstance(formula, bool) or type(formula).__module__.startswith("sympy."):
         from npgverify.language.symbolic import from_sympy
 
-        node = from_sympy(formula)
-    elif isinstance(formula, Real | Decimal):
-        node = number(rational(formula, "The formula"))
-    else:
-        raise InputError(f"A formula is text, a number or a sympy expression, not {quote(formula)}.")
-    # Through text, so that what is checked is exactly what a certificate will say.
-    return parse(to_text(node), condition=condition)
+        return to_text(from_sympy(formula))
+    if isinstance(formula, Real | Decimal):
+        return to_text(number(rational(formula, "The formula")))
+    raise InputError(f"A formula is text, a number or a sympy expression, not {quote(formula)}.")

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from npgverify.language.parser import GREEK
 from npgverify.language.printer import ATOM, STRENGTH, chains, decimal_text
+from npgverify.language.tokens import GREEK
 from npgverify.language.tree import AGGREGATES, Node
 
 # Each name's LaTeX. '#' stands for the iteration.
@@ -39,6 +39,7 @@ def escape(text: str) -> str:
 def name_latex(name: str, iteration: str = "k") -> str:
     if name in _NAMES:
         return _NAMES[name].replace("#", iteration)
+    name = "".join(letter if letter.isascii() else f"U{ord(letter):04X}" for letter in name)  # for plain pdflatex
     stem, _, subscript = name.partition("_")
     if len(stem) == 2 and stem[1].isdigit() and not subscript:
         stem, subscript = stem[0], stem[1]

@@ -2,32 +2,27 @@
 
 from __future__ import annotations
 
-import math
-import re
-import unicodedata
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
 from npgverify import limits
-from npgverify.errors import InputError, LimitError, printable, quote, suggestion
-from npgverify.language.tree import AGGREGATES, BINDERS, CONDITIONS, RELATIONS, UNARY_FUNCTIONS, Node, joined, name
+from npgverify.errors import InputError, LimitError, quote, suggestion
+from npgverify.language import notation
+from npgverify.language.constants import require_moderate_constants
+from npgverify.language.printer import to_text
+from npgverify.language.tokens import Token, fail, tokens_of
+from npgverify.language.tree import (
+    AGGREGATES,
+    BINDERS,
+    CONDITIONS,
+    RELATIONS,
+    UNARY_FUNCTIONS,
+    Node,
+    joined,
+    name,
+    number,
+)
 from npgverify.rationals import rational
 
-GREEK = {
-    "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "η": "eta", "θ": "theta", "κ": "kappa",
-    "λ": "lambda", "μ": "mu", "ν": "nu", "π": "pi", "ρ": "rho", "σ": "sigma", "τ": "tau", "Δ": "Delta", "∆": "Delta",
-}  # fmt: skip
-_SIGNS = {
-    "≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!=", "=": "==", "−": "-", "–": "-", "·": "*", "⋅": "*",
-    "×": "*", "∗": "*", "÷": "/", "**": "^", "{": "(", "}": ")", "∧": "and", "∨": "or",
-}  # fmt: skip
-_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_TOKEN = re.compile(
-    r"(?P<space>[\s\u200b\ufeff]+)"
-    r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+\-−]?[0-9]+)?)"
-    rf"|(?P<power>⁻?[{_SUPERSCRIPTS}]+)"
-    rf"|(?P<name>(?:[^\W\d{_SUPERSCRIPTS}]|∆)[^\W{_SUPERSCRIPTS}]*)"
-    r"|(?P<sign>\*\*|[<>=!]=|[-+*/^()\[\]{},<>=|≤⩽≥⩾≠−–·⋅×∗÷∧∨√⌈⌉⌊⌋])"
-)
 # A function's least and greatest number of arguments.
 _ARITY = dict.fromkeys(UNARY_FUNCTIONS | AGGREGATES | {"next"}, (1, 1)) | {
     "min": (2, 100), "max": (2, 100), "if": (3, 3), "sum": (4, 4), "prod": (4, 4), "all": (4, 4), "recurrence": (3, 3),
@@ -36,24 +31,19 @@ RESERVED = frozenset(_ARITY) | {"ln", "and", "or"}
 _STRENGTH = {"or": 1, "and": 2, **dict.fromkeys(RELATIONS, 3), "+": 4, "-": 4, "*": 5, "/": 5, "^": 7}
 _NEGATION_STRENGTH = 6
 _BRACKETS = {"|": ("|", "abs"), "⌈": ("⌉", "ceil"), "⌊": ("⌋", "floor")}
+_LOOK_AHEAD = 4
+"""The tokens of '^{*}' or '*(s,'."""
 
 
-class _Token(NamedTuple):
-    kind: str
-    text: str
-    start: int
+def parse(text: str, *, condition: bool = False, printed: bool = False) -> Node:
+    """Read a formula, or with `condition` a relation between formulas.
 
-
-def plain_name(text: str) -> str:
-    """'η_k' as 'eta_k', and '𝒜' as 'A'."""
-    return "".join(GREEK.get(letter, letter) for letter in unicodedata.normalize("NFKC", text.strip()))
-
-
-def parse(text: str, *, condition: bool = False) -> Node:
-    """Read a formula, or with `condition` a relation between formulas."""
-    if len(text) > limits.FORMULA_CHARACTERS:
-        raise LimitError(f"The formula has {len(text):,} characters; the limit is {limits.FORMULA_CHARACTERS:,}.")
-    parser = _Parser(text)
+    `printed` is for the text of a certificate. A program wrote it, so 'V*-x' is a product there, and 'V^k' a power.
+    """
+    most = limits.PRINTED_CHARACTERS if printed else limits.FORMULA_CHARACTERS
+    if len(text) > most:
+        raise LimitError(f"The formula has {len(text):,} characters; the limit is {most:,}.")
+    parser = _Parser(text, printed=printed)
     node = parser.expression(0)
     if parser.token.kind != "end":
         parser.unexpected()
@@ -61,54 +51,42 @@ def parse(text: str, *, condition: bool = False) -> Node:
         raise InputError(f"{quote(text)} has no relation. Write one such as 'gap <= H/k'.")
     if not condition and node.op in CONDITIONS:
         raise InputError(f"{quote(text)} is a relation, but a formula for a number is needed here.")
-    _constant_size(node)
+    require_moderate_constants(node)
     return node
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, *, printed: bool) -> None:
         self.text = text
-        self.tokens = self._tokens()[::-1]
+        self.printed = printed
+        tokens = tokens_of(text)
+        self.tokens = tokens[-1:] * _LOOK_AHEAD + tokens[::-1]
+        """Those still to be read, with the next one last."""
         self.nesting = 0
+        self.open_bars = 0
+        self.last_accepted = ""
 
     @property
-    def token(self) -> _Token:
+    def token(self) -> Token:
         return self.tokens[-1]
 
     def fail(self, message: str, position: int) -> NoReturn:
-        before, after = self.text[max(0, position - 40) : position], self.text[position : position + 30]
-        before, after = (printable(re.sub(r"\s", " ", part)) for part in (before, after))
-        raise InputError(f"{message}\n  {before}{after}\n  {' ' * len(before)}^")
+        fail(message, self.text, position)
+
+    def two_readings(self, position: int, first: str, second: str) -> NoReturn:
+        self.fail(f"This has two readings: {quote(first)} and {quote(second)}. Write the one that you mean.", position)
 
     def unexpected(self) -> NoReturn:
-        kind, text, start = self.token
-        if kind == "end":
-            self.fail("The formula ends too early.", start)
-        hint = " Write * for a product." if kind in ("name", "number") or text == "(" else ""
-        self.fail(f"Unexpected {quote(text)}.{hint}", start)
-
-    def _tokens(self) -> list[_Token]:
-        tokens, position = [], 0
-        while position < len(self.text):
-            match = _TOKEN.match(self.text, position)
-            if match is None:
-                self.fail(f"Unexpected character {quote(self.text[position])}.", position)
-            kind, text = str(match.lastgroup), match[0]
-            if kind == "power":
-                digits = unicodedata.normalize("NFKC", text.lstrip("⁻"))
-                tokens += [_Token("sign", sign, position) for sign in ("^-" if text[0] == "⁻" else "^")]
-                tokens.append(_Token("number", digits, position))
-            elif kind == "name" and text not in ("and", "or"):
-                tokens.append(_Token("name", plain_name(text), position))
-            elif kind != "space":
-                tokens.append(_Token("number" if kind == "number" else "sign", _SIGNS.get(text, text), position))
-            position = match.end()
-        return [*tokens, _Token("end", "", len(self.text))]
+        token = self.token
+        if token.kind == "end":
+            self.fail("The formula ends too early.", token.start)
+        hint = " Write * for a product." if token.kind in ("name", "number") or token.text == "(" else ""
+        self.fail(f"Unexpected {quote(token.text)}.{hint}", token.start)
 
     def accept(self, sign: str) -> bool:
         found = self.token.kind == "sign" and self.token.text == sign
         if found:
-            self.tokens.pop()
+            self.last_accepted = self.tokens.pop().text
         return found
 
     def expect(self, sign: str) -> None:
@@ -129,17 +107,52 @@ class _Parser:
         self.nesting += 1
         if self.nesting > 2 * limits.FORMULA_DEPTH:
             raise LimitError(f"The formula is nested more than {limits.FORMULA_DEPTH} levels deep.")
-        left, chain_end = self.operand(), None
+        bare_name = self.token.kind == "name"
+        left = self.operand()
+        chain_end = None
         while self.token.kind == "sign" and _STRENGTH.get(self.token.text, 0) > weakest:
-            _, op, position = self.tokens.pop()
+            sign = self.tokens.pop()
+            op = sign.text
+            bracketed = self.token.text == "("
             right = self.expression(_NEGATION_STRENGTH if op == "^" else _STRENGTH[op])
             if op in RELATIONS and chain_end is not None:
-                left = joined("and", [left, self.build(op, [chain_end, right], position)])
+                left = joined("and", [left, self.build(op, [chain_end, right], sign.start)])
             else:
-                left = self.build(op, [left, right], position)
+                left = self.build(op, [left, right], sign.start)
+            if op == "^" and not self.printed:
+                self.require_plain_power(left, sign, bare_name=bare_name, bracketed=bracketed)
             chain_end = right if op in RELATIONS else None
         self.nesting -= 1
         return left
+
+    def require_plain_power(self, power: Node, sign: Token, *, bare_name: bool, bracketed: bool) -> None:
+        """Refuse a superscript that may be a label, and an exponent whose end is unclear."""
+        base, exponent = power.args
+        label = notation.superscript_reading(base, exponent) if bare_name else None
+        if label:
+            self.two_readings(sign.start, label.replace("…", to_text(exponent)), to_text(power))
+        if sign.written == "**" and bare_name and notation.may_be_a_starred_factor(base, exponent):
+            product = Node("*", (name(notation.STARRED[base.value]), exponent))
+            self.two_readings(sign.start, to_text(product), to_text(power))
+        if self.last_accepted == "]" and not notation.is_constant(base):
+            self.refuse_late_index(power, sign)
+        if bracketed:
+            return
+        unsigned = exponent.args[0] if exponent.op == "neg" else exponent
+        cut_fraction = unsigned == number(1) and self.token.text == "/"
+        cut_product = base == name("e") and exponent.op == "neg" and self.token.text in ("*", "/")
+        if cut_fraction or cut_product:
+            start, rest = to_text(Node("^", (base, name("…")))).removesuffix("…"), self.token.text + "…"
+            self.two_readings(sign.start, f"{start}({to_text(exponent)}{rest})", f"{start}({to_text(exponent)}){rest}")
+
+    def refuse_late_index(self, power: Node, sign: Token) -> None:
+        """In gap^p[k-1], the index may belong to p or to the power."""
+        base, exponent = power.args
+        indexed = exponent.args[0] if exponent.op == "neg" else exponent
+        if indexed.op == "at":
+            inner = Node("neg", indexed.args[:1]) if exponent.op == "neg" else indexed.args[0]
+            whole = Node("at", (Node("^", (base, inner)), indexed.args[1]))
+            self.two_readings(sign.start, to_text(whole), to_text(power))
 
     def operand(self) -> Node:
         position = self.token.start
@@ -155,30 +168,57 @@ class _Parser:
         return node
 
     def atom(self) -> Node:
-        kind, text, position = self.token
-        if kind == "number":
+        token = self.token
+        if token.kind == "number":
             self.tokens.pop()
-            return Node("number", value=rational(text, "A number in the formula"))
-        if kind == "name":
-            self.tokens.pop()
+            return Node("number", value=rational(token.text, "A number in the formula"))
+        if token.kind == "name":
+            word = self.word()
             if self.accept("("):
-                return self.call("log" if text == "ln" else text, position)
-            if text in RESERVED:
-                self.fail(f"{quote(text)} is a function: write {text}(…).", position)
-            return name(text)
+                return self.call("log" if word == "ln" else word, token.start)
+            if word in RESERVED:
+                self.fail(f"{quote(word)} is a function: write {word}(…).", token.start)
+            return name(word)
         if self.accept("("):
             node = self.expression(0)
             self.expect(")")
             return node
-        if text in _BRACKETS:
-            self.tokens.pop()
-            closing, op = _BRACKETS[text]
-            inner = self.expression(0)
-            self.expect(closing)
-            return inner if op == "abs" and inner in (name("A"), name("S")) else self.build(op, [inner], position)
-        self.unexpected()
+        if token.text not in _BRACKETS:
+            self.unexpected()
+        self.tokens.pop()
+        closing, op = _BRACKETS[token.text]
+        doubled = token.text == self.token.text == "|"
+        self.open_bars += op == "abs"
+        inner = self.expression(0)
+        self.open_bars -= op == "abs"
+        self.expect(closing)
+        if doubled and inner.op == "abs":
+            self.two_readings(token.start, f"max_s({to_text(inner)})", to_text(inner))
+        if op == "abs" and inner in (name("A"), name("S")):
+            return inner
+        return self.build(op, [inner], token.start)
+
+    def word(self) -> str:
+        """A name, with its star if it has one."""
+        word = self.tokens.pop()
+        ahead = self.tokens[: -_LOOK_AHEAD - 1 : -1]
+        try:
+            length = notation.star_length(word, ahead, in_bars=self.open_bars > 0, printed=self.printed)
+        except notation.TwoReadings as readings:
+            self.two_readings(ahead[0].start, *readings.args)
+        if not length:
+            return word.text
+        plain = word.text.removesuffix("_")
+        if plain not in notation.STARRED:
+            hint = " A is the number of actions, and the optimal advantage is Adv_star." if plain == "A" else ""
+            self.fail(f"Only {', '.join(notation.STARRED)} can have a star.{hint}", ahead[0].start)
+        del self.tokens[-length:]
+        return notation.STARRED[plain]
 
     def call(self, function: str, position: int) -> Node:
+        if function in (*notation.STARRED, *notation.STARRED.values()):
+            hint = f"It is read at each state; for its mean under rho write sum_s(rho*{function})."
+            self.fail(f"{quote(function)} is not a function. {hint} Write * for a product.", position)
         if function not in _ARITY:
             hint = suggestion(function, _ARITY) or " Write * for a product, and x[k-1] for another iteration."
             self.fail(f"{quote(function)} is not a function.{hint}", position)
@@ -195,25 +235,3 @@ class _Parser:
         if args[0].op != "name":
             self.fail(f"The first argument of {function} names its variable.", position)
         return self.build(function, args[1:], position, args[0].value)
-
-
-def _constant_size(node: Node) -> float | None:
-    """Refuse towers such as 9^9^9^9. Gives log10|x| of a constant, roughly, and None for anything else."""
-    sizes = [_constant_size(arg) for arg in node.args]
-    known = [size for size in sizes if size is not None]
-    if node.op == "number":
-        return math.log10(node.value.numerator) - math.log10(node.value.denominator) if node.value else None
-    if not sizes or len(known) < len(sizes):
-        return None
-    if node.op in ("^", "exp"):
-        size = (known[0] if node.op == "^" else math.log10(math.e)) * 10 ** min(known[-1], 300)
-        size = -size if node.args[-1].op == "neg" else size
-    elif node.op in ("*", "/"):
-        size = known[0] + (known[1] if node.op == "*" else -known[1])
-    elif node.op in ("+", "-", "neg", "abs", "max"):
-        size = max(known)
-    else:
-        return None
-    if abs(size) > limits.CONSTANT_EXPONENT:
-        raise LimitError(f"A constant in the formula is beyond 10^±{limits.CONSTANT_EXPONENT:,}.")
-    return size

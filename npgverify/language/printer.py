@@ -6,7 +6,9 @@ from fractions import Fraction
 
 from flint import fmpz
 
-from npgverify.language.tree import BINDERS, RELATIONS, Node
+from npgverify import limits
+from npgverify.language.notation import superscript_reading
+from npgverify.language.tree import BINDERS, RELATIONS, Node, number
 
 STRENGTH = {"or": 1, "and": 2, **dict.fromkeys(RELATIONS, 3), "+": 4, "-": 4, "*": 5, "/": 5, "neg": 6, "^": 7}
 ATOM = 8
@@ -29,13 +31,24 @@ def to_text(node: Node) -> str:
     if op == "at":
         return f"{_operand(args[0], ATOM)}[{to_text(args[1])}]"
     if op == "^":
-        return f"{_operand(args[0], ATOM)}^{_operand(args[1], ATOM)}"
+        return _power_text(*args)
+    if op == "*":
+        # Brackets round a negative factor, since V*-x may be read as V* - x.
+        return f"{_operand(args[0], strength)}*{_operand(args[1], STRENGTH['^'])}"
     if op == "and":
         return " and ".join(_chain_text(chain) for chain in chains(args))
     if op in STRENGTH:
-        sign = op if op in "*/" else f" {op} "
+        sign = op if op == "/" else f" {op} "
         return sign.join([_operand(args[0], strength), *(_operand(arg, strength + 1) for arg in args[1:])])
     return f"{op}({', '.join([node.value] * (op in BINDERS) + [to_text(arg) for arg in args])})"
+
+
+def _power_text(base: Node, exponent: Node) -> str:
+    """With the brackets that leave it one reading: (V)^k, x^(y[0]) and x^(1)/2."""
+    below = f"({to_text(base)})" if superscript_reading(base, exponent) else _operand(base, ATOM)
+    unclear_end = exponent.op == "at" or exponent == number(1)
+    above = f"({to_text(exponent)})" if unclear_end else _operand(exponent, ATOM)
+    return f"{below}^{above}"
 
 
 def chains(parts: tuple[Node, ...]) -> list[list[Node]]:
@@ -64,8 +77,13 @@ def decimal_text(value: Fraction) -> str:
     digits = str(fmpz(value.numerator * 10**places // value.denominator))
     significant = digits.rstrip("0") or "0"
     exponent = len(digits) - len(significant) - places
-    if abs(exponent) > 12:
-        return f"{significant}e{exponent}"
+    if abs(exponent) <= 12:
+        return _without_exponent(significant, exponent)
+    shown = max(-limits.NUMBER_EXPONENT, min(exponent, limits.NUMBER_EXPONENT))
+    return f"{_without_exponent(significant, exponent - shown)}e{shown}"
+
+
+def _without_exponent(significant: str, exponent: int) -> str:
     if exponent >= 0:
         return significant + "0" * exponent
     padded = significant.rjust(1 - exponent, "0")

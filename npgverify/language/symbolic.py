@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+import sys
+from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
 from typing import Any
@@ -9,9 +12,10 @@ from typing import Any
 import sympy
 
 from npgverify import limits
-from npgverify.errors import InputError, LimitError, quote
-from npgverify.language.parser import plain_name
+from npgverify.errors import InputError, LimitError, notify, quote
+from npgverify.language.parser import parse
 from npgverify.language.tree import AGGREGATES, Node, joined, name, number
+from npgverify.language.vocabulary import BUILT_IN
 from npgverify.rationals import rational
 
 _FUNCTIONS = {
@@ -27,6 +31,7 @@ _ARITHMETIC = {
 _FOLDS = {"sum": sympy.Sum, "prod": sympy.Product}
 # What sympy has no word for becomes an undefined function of the same name.
 _UNDEFINED = AGGREGATES | {"next", "at", "all", "recurrence"}
+_ASSUMPTIONS = ("positive", "negative", "nonnegative", "nonpositive", "nonzero", "integer")
 
 
 def to_sympy(node: Node) -> Any:
@@ -41,7 +46,10 @@ def to_sympy(node: Node) -> Any:
     if node.op == "if":
         return sympy.Piecewise((args[1], args[0]), (args[2], True))
     if node.op in _FOLDS:
-        return _FOLDS[node.op](args[2], (sympy.Symbol(node.value), args[0], args[1]))
+        fold = _FOLDS[node.op](args[2], (sympy.Symbol(node.value), args[0], args[1]))
+        if _is_in_order(args[0], args[1]):
+            return fold
+        return sympy.Piecewise((fold, args[0] <= args[1]), (int(node.op == "prod"), True))
     if node.op == "at" and node.args[0].op == "name":
         return sympy.IndexedBase(node.args[0].value)[args[1]]
     return sympy.Function(node.op)(*([sympy.Symbol(node.value)] if node.value else []), *args)
@@ -56,11 +64,11 @@ def from_sympy(expression: Any, depth: int = 0) -> Node:
         return from_sympy(inner, depth + 1)
 
     if isinstance(expression, sympy.Symbol):
-        return name(plain_name(expression.name))
+        return _symbol(expression)
     if isinstance(expression, sympy.Rational):
         return number(Fraction(expression.p, expression.q))
     if isinstance(expression, sympy.Float):
-        return number(rational(float(expression), "A number in the formula"))
+        return number(_float(expression))
     if expression is sympy.E:
         return name("e")
     if isinstance(expression, sympy.Indexed) and expression.rank == 1:
@@ -80,11 +88,7 @@ def from_sympy(expression: Any, depth: int = 0) -> Node:
             result = Node("if", (convert(condition), convert(value), result))
         return result
     if isinstance(expression, sympy.Sum | sympy.Product):
-        result = convert(expression.function)
-        for variable, low, high in expression.limits:
-            op = "sum" if isinstance(expression, sympy.Sum) else "prod"
-            result = Node(op, (convert(low), convert(high), result), variable.name)
-        return result
+        return _fold(expression, convert)
     op = _OPS.get(type(expression), type(expression).__name__)
     if type(expression) in _OPS or op in _UNDEFINED:
         args = [convert(arg) for arg in expression.args]
@@ -94,6 +98,51 @@ def from_sympy(expression: Any, depth: int = 0) -> Node:
     if isinstance(expression, bool) or expression is sympy.true or expression is sympy.false:
         raise InputError(f"The relation is already {expression}. For an equation write sympy.Eq(x, y), not x == y.")
     raise InputError(f"{quote(expression)} has no counterpart in the claim language.")
+
+
+def _symbol(symbol: sympy.Symbol) -> Node:
+    if isinstance(symbol, sympy.Dummy):
+        raise InputError(f"The Dummy {quote(symbol.name)} is not told apart by its name. Use a Symbol.")
+    try:
+        node = parse(symbol.name)
+    except InputError:
+        node = None
+    if node is None or node.op != "name":
+        raise InputError(f"The Symbol {quote(symbol.name)} needs a plain name, of letters, digits and underscores.")
+    signs = [sign for sign in _ASSUMPTIONS if symbol.assumptions0.get(sign)]
+    if signs and node.value not in BUILT_IN | {"eta"}:
+        notify(f"The Symbol {node.value} is {signs[0]} for sympy, but that is no hypothesis. State it with given=.")
+    return node
+
+
+def _float(value: sympy.Float) -> Fraction:
+    """One that a Python float holds follows the rule for those. Any other is read as it prints."""
+    rounded = float(value)
+    is_a_double = value._prec <= sys.float_info.mant_dig and sys.float_info.min <= abs(rounded) < math.inf
+    return rational(rounded if is_a_double else str(value), "A number in the formula")
+
+
+def _is_in_order(low: sympy.Expr, high: sympy.Expr) -> bool:
+    """Whether a range plainly never runs backwards, for k ≥ 0."""
+    length = sympy.expand(high - low + 1)
+    coefficients = length.as_coefficients_dict()
+    return all(str(term) in ("1", "k") and weight >= 0 for term, weight in coefficients.items())
+
+
+def _fold(expression: sympy.Sum | sympy.Product, convert: Callable[[sympy.Basic], Node]) -> Node:
+    """In sympy a range that runs backwards is not empty: it takes away the terms between its ends."""
+    op = "sum" if isinstance(expression, sympy.Sum) else "prod"
+    result = convert(expression.function)
+    for variable, low, high in expression.limits:
+        counter = convert(variable).value
+        forwards = Node(op, (convert(low), convert(high), result), counter)
+        if _is_in_order(low, high):
+            result = forwards
+            continue
+        between = Node(op, (convert(high + 1), convert(low - 1), result), counter)
+        backwards = Node("neg", (between,)) if op == "sum" else Node("/", (number(1), between))
+        result = Node("if", (Node("<=", (convert(low), convert(high))), forwards, backwards))
+    return result
 
 
 def _product(expression: Any, convert: Any) -> Node:

@@ -11,8 +11,9 @@ from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 
 from npgverify.errors import InputError, quote, suggestion
-from npgverify.language.parser import RESERVED, parse, plain_name
-from npgverify.language.tree import AGGREGATES, BINDERS, Node, free_names, substitute
+from npgverify.language.parser import RESERVED, parse
+from npgverify.language.tokens import plain_name
+from npgverify.language.tree import BINDERS, Node, free_names, substitute
 
 # The axes: iteration k, state s, action a and next state n. They are kept apart from users' names by the '@'.
 K, STATE, ACTION, NEXT = "@k", "@s", "@a", "@n"
@@ -87,29 +88,6 @@ def in_primitives(node: Node) -> Node:
     return substitute(node, _IN_PRIMITIVES)
 
 
-@lru_cache(maxsize=65536)
-def axes(node: Node, bound: frozenset[str] = frozenset()) -> frozenset[str]:
-    """The axes, and the variables among `bound`, that a formula in primitives varies with."""
-    if node.op == "name":
-        if node.value in bound:
-            return frozenset({node.value})
-        return frozenset("@" + axis for axis in PRIMITIVES.get(node.value, ""))
-    parts = [axes(arg, bound) for arg in node.args]
-    if node.op in BINDERS:
-        parts[-1] = axes(node.args[-1], bound | {node.value}) - {node.value}
-        if node.op == "recurrence":
-            parts.append(frozenset({K}))
-    elif node.op == "at":
-        parts[0] -= {K}
-    elif node.op == "next":
-        parts = [parts[0] | {STATE, ACTION}]
-    elif node.op in AGGREGATES:
-        axis = "@" + node.op[-1]
-        # Which actions exist depends on the state.
-        parts = [parts[0] - {axis} | ({STATE} if axis == ACTION else set())]
-    return frozenset().union(*parts)
-
-
 def new_name(text: object, what: str) -> str:
     """Check a name that a user declares."""
     spelled = plain_name(text) if isinstance(text, str) else ""
@@ -120,9 +98,13 @@ def new_name(text: object, what: str) -> str:
     return spelled
 
 
-def require_known(
-    node: Node, declared: Collection[str], advice: str = "A free parameter is declared with --param or params=."
-) -> None:
+_HOW_TO_DECLARE = (
+    "--set NAME=VALUE gives it one value. --param NAME (params= in Python) means that the claim is to hold for every "
+    "real value of it."
+)
+
+
+def require_known(node: Node, declared: Collection[str], advice: str = _HOW_TO_DECLARE) -> None:
     """Refuse unknown names, and variables of sums that hide a known one."""
     known = BUILT_IN | set(declared)
     for unknown in sorted(free_names(node) - known):
@@ -131,14 +113,3 @@ def require_known(
     for part in node.walk():
         if part.op in BINDERS and part.value in known:
             raise InputError(f"The variable {quote(part.value)} of {part.op}(…) hides another name. Rename it.")
-
-
-def require_well_formed(node: Node) -> None:
-    """Refuse, in a formula in primitives, uses of states and actions that have no meaning."""
-    for part in node.walk():
-        if part.op == "next" and axes(part.args[0]) & {ACTION, NEXT}:
-            raise InputError("next(x) averages over next states, so x must not depend on the action.")
-        if part.op in AGGREGATES and part.op.endswith("_s") and ACTION in axes(part.args[0]):
-            raise InputError(f"{part.op}(x) needs an x free of the action, as in {part.op}({part.op[:3]}_a(…)).")
-    if NEXT in axes(node):
-        raise InputError("P, P_star and rho_next depend on the next state: use them inside max_n(…).")

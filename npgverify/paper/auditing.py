@@ -64,7 +64,9 @@ def _summary(entry: Entry, cases: Sequence[Case], trials: Sequence[Trial]) -> Ve
 
     case, (claim, outcome, last) = max(zip(cases, trials, strict=True), key=interest)
     outcomes = [trial[1] for trial in trials]
-    verdict = verdict_of(claim, outcome, last)
+    skipped = sum(one.skipped for one in outcomes)
+    why_skipped = next((one.why_skipped for one in outcomes if one.skipped), "")
+    verdict = verdict_of(claim, replace(outcome, skipped=skipped, why_skipped=why_skipped), last)
     failures = sum(one.violation is not None for one in outcomes)
     shown = f"It fails on {failures} of the cases. Shown" if failures else "Tightest case"
     return replace(

@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from npgverify.claims.verdict import Verdict
-from npgverify.language.decimals import decimal
+from npgverify.language.decimals import decimal, readable
 from npgverify.paper.catalogue import CITATION, ENTRIES
 from npgverify.report import terminal
 from npgverify.report.blocks import Block, Heading, Table, Text
 from npgverify.report.documents import verdict_table
-from npgverify.report.tables import counted, readable
+from npgverify.report.tables import counted
 
 TITLE = "Audit of the paper's statements"
 INTRODUCTION = (
     f"The paper is {CITATION}. The findings concern that text. Its asymptotic conclusions stand; "
     "some constants and thresholds do not, and each of those has a repair."
 )
+_UPDATE = "NPG's update is π ∝ π·exp(ηQ), as in the paper's (2.2)."
 _WIDE = 118
 
 
@@ -25,7 +26,7 @@ def expected(verdict: Verdict) -> str:
 
 
 def overview(verdicts: Sequence[Verdict]) -> list[Block]:
-    blocks = [Text(INTRODUCTION), *verdict_table(verdicts, titles=terminal.width() >= _WIDE)]
+    blocks = [Text(INTRODUCTION), Text(_UPDATE), *verdict_table(verdicts, titles=terminal.width() >= _WIDE)]
     rows = []
     for certificate in (verdict.certificate for verdict in verdicts if verdict.certificate):
         mdp, witness = certificate.mdp, certificate.witness

@@ -11,6 +11,12 @@ from npgverify.language.tree import Node
 class Heading(NamedTuple):
     text: str
     status: str = ""
+    caveat: str = ""
+    """What qualifies the status."""
+
+    @property
+    def after_status(self) -> str:
+        return f", {self.caveat}" if self.caveat else ""
 
 
 class Text(NamedTuple):

@@ -11,10 +11,11 @@ from npgverify.claims.claim import Claim
 from npgverify.claims.instance import Witness
 from npgverify.claims.series import thresholds
 from npgverify.claims.verdict import HOLDS, REFUTED, Verdict
+from npgverify.engines.algorithms import Algorithm
 from npgverify.engines.trajectory import Trajectory
 from npgverify.errors import InputError, quote
 from npgverify.files import json_text
-from npgverify.language.decimals import decimal
+from npgverify.language.decimals import decimal, readable
 from npgverify.language.tree import Node, conjuncts, name
 from npgverify.language.vocabulary import K
 from npgverify.mdp.model import MDP
@@ -23,7 +24,7 @@ from npgverify.paper.catalogue import ENTRIES
 from npgverify.paper.simulation import Comparison, Survey
 from npgverify.report import tables
 from npgverify.report.blocks import Block, Figure, Formulas, Heading, Replay, Table, Text
-from npgverify.report.tables import counted, readable
+from npgverify.report.tables import counted
 
 NO_PROOF = (
     "'holds' means that it was shown, in exact or ball arithmetic, on every instance and step tried. It is not a proof."
@@ -66,7 +67,11 @@ def file_stem(claim: Claim) -> str:
 def statement(claim: Claim) -> list[Block]:
     lines = [("claim", claim.statement), *(("given", condition) for condition in claim.given)]
     lines += [("where", Node("==", (name(key), node))) for key, node in claim.let.items()]
-    return [Formulas(lines), *[Text(f"Algorithm: {claim.algorithm}.")] * claim.needs_run]
+    return [Formulas(lines), *[Text(update_sentence(claim.algorithm))] * claim.needs_run]
+
+
+def update_sentence(algorithm: Algorithm) -> str:
+    return f"Algorithm: {algorithm}. Update: {algorithm.update_rule}."
 
 
 def instance(claim: Claim, witness: Witness, title: str) -> list[Block]:
@@ -75,7 +80,7 @@ def instance(claim: Claim, witness: Witness, title: str) -> list[Block]:
     facts = [tables.model_sentence(mdp)] if mdp else []
     facts += [f"{key} = {readable(value)}" for key, value in witness.instance.parameters.items() if key in claim.names]
     facts += [f"Delta = {readable(optimum(mdp).delta)}"] if mdp and "Delta" in claim.names else []  # type: ignore[arg-type]
-    facts += [f"⌈{key}⌉ = {value:,}" for key, value in thresholds(claim, witness.instance).items()]
+    facts += [f"⌈{key}⌉ = {tables.whole(value)}" for key, value in thresholds(claim, witness.instance).items()]
     facts += ["a first policy that is not uniform"] * bool(witness.instance.policy)
     blocks: list[Block] = [Text(f"{title}: {', '.join(facts)}.".replace("= ≈", "≈"))] * bool(facts)
     blocks += tables.model_table(mdp) if mdp and mdp.n_states <= 2 * DRAWN_STATES else []
@@ -97,8 +102,9 @@ def _verdict(verdict: Verdict) -> list[Block]:
     claim, witness, entry = verdict.claim, verdict.witness, ENTRIES.get(verdict.claim.name)
     title = "Claim" if claim.name == claim.text else claim.name + (f", {entry.title}" if entry else "")
     blocks = [
-        Heading(title, verdict.verdict),
+        Heading(title, verdict.verdict, verdict.caveat),
         *statement(claim),
+        *[Text(f"{update_sentence(claim.algorithm)} The claim does not depend on it.")] * (not claim.needs_run),
         *([Text(entry.reading)] if entry and entry.reading else []),
     ]
     if witness:
@@ -127,7 +133,8 @@ def verdict_table(verdicts: Sequence[Verdict], *, titles: bool = True) -> list[B
         entry = ENTRIES.get(verdict.claim.name)
         about = [entry.title if entry else verdict.claim.text] * titles
         counts = f"{verdict.instances:,}", f"{verdict.steps:,}"
-        rows.append([verdict.claim.name, *about, verdict.verdict, *counts, verdict.margin.replace("tightest ", "")])
+        finding = ", ".join(filter(None, [verdict.margin.replace("tightest ", ""), verdict.caveat]))
+        rows.append([verdict.claim.name, *about, verdict.verdict, *counts, finding])
     table = Table(["claim", *["statement"] * titles, "verdict", "instances", "steps", "tightest or failure"], rows)
     return [table, *[Text(NO_PROOF)] * any(verdict.verdict == HOLDS for verdict in verdicts)]
 

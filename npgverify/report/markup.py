@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from npgverify.errors import printable
 from npgverify.language.latex import escape, to_latex
-from npgverify.language.parser import GREEK
 from npgverify.language.printer import to_text
+from npgverify.language.tokens import GREEK
 from npgverify.report.blocks import Block, Formulas, Heading, Table, Text
 
 _SIGNS = {
@@ -21,26 +23,34 @@ _SIGNS = {
     "≤": r"\le",
     "→": r"\to",
     "·": r"\cdot",
-    "²": "^2",
+    "²": "{}^2",
+    "∝": r"\propto",
     "…": r"\dots",
 }
 _SIGNS |= {letter: "\\" + spelled for letter, spelled in GREEK.items()}
 
 
 def _latex_text(text: str) -> str:
-    """Plain pdflatex stops at most letters beyond Latin-1, so those are spelled out."""
-    parts = [
-        f"${_SIGNS[c]}$" if c in _SIGNS else escape(c if ord(c) < 256 else f"<U+{ord(c):04X}>")
-        for c in text.replace("L̃", "Ltilde")
-    ]
-    return "".join(parts).replace("$$", "")
+    parts = []
+    for are_signs, letters in itertools.groupby(text.replace("L̃", "Ltilde"), _SIGNS.__contains__):
+        if are_signs:
+            parts.append("$" + "".join(_SIGNS[letter] for letter in letters) + "$")
+        else:
+            parts.append(escape("".join(map(_printable_letter, letters))))
+    return "".join(parts)
+
+
+def _printable_letter(letter: str) -> str:
+    """Plain pdflatex has ASCII, and the accented letters of Latin-1. Any other is spelled out."""
+    is_accented = ord(letter) < 256 and len(unicodedata.normalize("NFD", letter)) == 2
+    return letter if letter.isascii() or is_accented or letter in "ßæÆøØ" else f"<U+{ord(letter):04X}>"
 
 
 def latex_of(blocks: Iterable[Block]) -> str:
     parts = []
     for block in blocks:
         if isinstance(block, Heading):
-            parts.append(rf"\paragraph{{{_latex_text(f'{block.text}: {block.status}')}.}}")
+            parts.append(rf"\paragraph{{{_latex_text(f'{block.text}: {block.status}{block.after_status}')}.}}")
         elif isinstance(block, Text):
             parts.append(_latex_text(block.text) + "\n")
         elif isinstance(block, Formulas):
@@ -69,7 +79,7 @@ def markdown_of(blocks: Iterable[Block]) -> str:
     parts = []
     for block in blocks:
         if isinstance(block, Heading):
-            parts.append(f"### {_markdown_text(block.text)}: {block.status}")
+            parts.append(f"### {_markdown_text(block.text)}: {block.status}{block.after_status}")
         elif isinstance(block, Text):
             parts.append(_markdown_text(block.text))
         elif isinstance(block, Formulas):

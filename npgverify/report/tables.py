@@ -9,20 +9,17 @@ from typing import Any
 
 from npgverify.claims.series import spread
 from npgverify.engines.trajectory import Trajectory
-from npgverify.language.decimals import decimal
+from npgverify.language.decimals import decimal, readable
 from npgverify.mdp.model import MDP
 from npgverify.mdp.optimum import Optimum
 from npgverify.paper.simulation import SURVEY_STEPS, Comparison, Survey
-from npgverify.rationals import fraction_text, to_flint
 from npgverify.report.blocks import Block, Table, Text
 
 MOST_ROWS = 40
 
 
-def readable(value: Fraction) -> str:
-    """The fraction if it is short, and else a decimal marked as rounded."""
-    exact = to_flint(value)
-    return fraction_text(value) if exact.height_bits() <= 40 else "≈ " + decimal(exact, 12)
+def whole(number: int) -> str:
+    return f"{number:,}" if abs(number) < 10**12 else readable(number)
 
 
 def counted(count: int, noun: str) -> str:

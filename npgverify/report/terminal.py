@@ -49,7 +49,8 @@ def _print(console: Console, blocks: Iterable[Block]) -> None:
     for position, block in enumerate(blocks):
         if isinstance(block, Heading):
             status = _plain(block.status and f": {block.status}", _COLOURS.get(block.status, ""))
-            console.print(rich.text.Text("\n" * bool(position)) + _plain(block.text, "bold") + status)
+            title = rich.text.Text("\n" * bool(position)) + _plain(block.text, "bold")
+            console.print(title + status + _plain(block.after_status), soft_wrap=True)
         elif isinstance(block, Text):
             console.print(_plain(block.text), soft_wrap=not console.is_terminal)
         elif isinstance(block, Formulas):

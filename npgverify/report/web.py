@@ -53,7 +53,7 @@ def html_of(blocks: Iterable[Block], *, page: bool) -> str:
     for block in blocks:
         if isinstance(block, Heading):
             tag = "h2" if page else "h4"
-            parts.append(f"<{tag}>{escaped(block.text)}: {_cell(block.status)}</{tag}>")
+            parts.append(f"<{tag}>{escaped(block.text)}: {_cell(block.status)}{escaped(block.after_status)}</{tag}>")
         elif isinstance(block, Text):
             parts.append(f"<p>{escaped(block.text)}</p>")
         elif isinstance(block, Formulas):

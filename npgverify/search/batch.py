@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -43,6 +44,13 @@ class Batch:
                 break
             choice = np.where(gaining, regrets.argmin(axis=1)[:, None], choice)
         return values, np.where(regrets > noise, regrets, 0)
+
+
+def as_float(value: Fraction) -> float:
+    """Infinite, if it is too large for a float."""
+    if abs(value) < 10**308:
+        return float(value)
+    return np.inf if value > 0 else -np.inf
 
 
 def augmented(discounted: np.ndarray, right: np.ndarray) -> np.ndarray:

@@ -15,7 +15,8 @@ import numpy as np
 from npgverify.claims.claim import Claim
 from npgverify.language.vocabulary import ACTION, STATE, K
 from npgverify.search.batch import Batch
-from npgverify.search.drafts import TOLERANCES, Draft, batch_of, draft_of
+from npgverify.search.drafts import TOLERANCES, Candidate, batch_of, draft_of
+from npgverify.search.probing import Probes, probe
 from npgverify.search.sampling import Sampler
 from npgverify.search.simulation import UNMET, is_quadratic, scores
 from npgverify.search.space import Space
@@ -40,15 +41,8 @@ class Plan(NamedTuple):
     steps: int
     batch: int
     instances: int
-    closest: bool = True
-    """Whether the closest instance is wanted, if there is no violation."""
-
-
-class Candidate(NamedTuple):
-    score: float
-    """0 for a violation that floats cannot see."""
-    draft: Draft
-    k: int
+    thorough: bool = True
+    """Whether to go on if floats find no violation: to probe in balls, and to find the closest instance."""
 
 
 @dataclass
@@ -61,6 +55,9 @@ class Report:
     found: Candidate | None = None
     """A violation that balls have confirmed."""
     closest: Candidate | None = None
+    examples: list[Candidate] = field(default_factory=list)
+    """One instance that floats say meets the hypotheses, in ever finer fractions."""
+    probes: Probes = field(default_factory=Probes)
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
 
 
@@ -127,7 +124,10 @@ class _Round:
                 leaders, heights = _best_of_each_line(leaders, heights, batch, height)
         if not report.found and self.beyond[1] and time.time() < deadline:
             report.found = self._followed_in_balls()
-        report.closest = self._closest_in_fractions() if plan.closest and not report.found else None
+        if plan.thorough and not report.found:
+            report.closest = self._closest_in_fractions()
+            report.probes = probe(self.claim, self.sampler, deadline)
+            report.found = report.probes.found
         return report
 
     def _closest_in_fractions(self) -> Candidate | None:
@@ -154,6 +154,9 @@ class _Round:
         report.met += int((best > UNMET).sum())
         report.steps += int((table > UNMET).sum())
         self._note_ranges(batch)
+        if self.plan.thorough and report.met and not report.examples:
+            k, i = np.argwhere(table > UNMET)[0].tolist()
+            report.examples = [Candidate(0.0, draft_of(self.claim, batch, i, room), k) for room in TOLERANCES]
         i = int(best.argmax())
         if best[i] > _CLEAR or (best[i] > 0 and self.ties < _ARTEFACTS):
             k = int(np.argmax(table[:, i] >= min(best[i], 1)))

@@ -15,8 +15,7 @@ from npgverify.claims.instance import Instance
 from npgverify.engines.schedule import StepError
 from npgverify.errors import LimitError
 from npgverify.mdp.model import MDP
-from npgverify.search.batch import Batch
-from npgverify.search.sampling import as_float
+from npgverify.search.batch import Batch, as_float
 
 Chances = tuple[Fraction, ...]
 TOLERANCES = (3e-2, 1e-3, 1e-6, 1e-11)
@@ -48,14 +47,23 @@ class Draft(NamedTuple):
         mdp = MDP(rewards, moves, self.gamma, rho=self.rho, copies=copies) if claim.needs_mdp else None
         return Instance(mdp, self.parameters | claim.parameters)
 
-    def examined(self, claim: Claim, steps: Sequence[int]) -> Outcome:
+    def examined(self, claim: Claim, steps: Sequence[int], bits: int = _BITS) -> Outcome:
         """What balls say of it. An instance on which the algorithm has no step says nothing."""
         if self.parameters.get("eta", 1) <= 0 or not 0 < self.gamma < 1:
             return Outcome()
         try:
-            return examine(claim, self.instance(claim), steps, cap=_BITS)
-        except (StepError, LimitError):
-            return Outcome()
+            return examine(claim, self.instance(claim), steps, cap=bits)
+        except StepError as error:
+            return Outcome(skipped=1, why_skipped=f"the algorithm cannot run: {str(error).rstrip('.')}")
+        except LimitError as error:
+            return Outcome(undecided=True, reason=str(error))
+
+
+class Candidate(NamedTuple):
+    score: float
+    """0 for a violation that floats cannot see."""
+    draft: Draft
+    k: int
 
 
 def simplest(value: float, room: float) -> Fraction:

@@ -14,18 +14,20 @@ from typing import Any
 import numpy as np
 
 from npgverify import limits
+from npgverify.claims import remarks
 from npgverify.claims.certificate import Certificate
-from npgverify.claims.checking import verdict_of
+from npgverify.claims.checking import note_on_skipped, verdict_of
 from npgverify.claims.claim import Claim
 from npgverify.claims.examination import Outcome
 from npgverify.claims.judge import Judge
-from npgverify.claims.verdict import NOT_APPLICABLE, NOT_REFUTED, Verdict
+from npgverify.claims.verdict import NOT_APPLICABLE, NOT_REFUTED, UNDECIDED, Verdict
 from npgverify.engines.schedule import StepError
 from npgverify.errors import InputError, quote
 from npgverify.language.balls import Unsettled, precision
 from npgverify.progress import Progress
-from npgverify.search.climbing import Candidate, Plan, Report, plan_round, run_round, widen
-from npgverify.search.drafts import TOLERANCES, draft_of
+from npgverify.search.climbing import Plan, Report, plan_round, run_round, widen
+from npgverify.search.drafts import TOLERANCES, Candidate, draft_of
+from npgverify.search.probing import Probes
 from npgverify.search.sampling import Sampler
 from npgverify.search.shrinking import shrink
 from npgverify.search.space import MOST_STATES, MOST_STEPS, Space, space_of, with_equations_solved
@@ -35,6 +37,7 @@ DEFAULT_SECONDS = 30
 _QUICK_ROUNDS, _QUICK_INSTANCES = 8, 256
 _TRIAL_RUNS, _FIRST_STEPS = 200, 2
 _LEAST_SHRINKING_SECONDS = 3
+_MOST_EXAMPLES = 40
 
 
 def falsify(
@@ -60,7 +63,10 @@ def falsify(
         search.simplify()
     except KeyboardInterrupt:
         search.interrupted = True
-    return search.verdict()
+    verdict = search.verdict()
+    if verdict.certificate:
+        verdict = verdict.noting(*remarks.on_step_convention(verdict.certificate))
+    return verdict.noting(*remarks.on_free_parameters(verdict.claim), *remarks.on_reading(claim))
 
 
 def quick_counterexample(claim: Claim) -> Certificate | None:
@@ -70,7 +76,7 @@ def quick_counterexample(claim: Claim) -> Certificate | None:
         plan = plan_round(search.claim, search.space, 0, number)
         count = min(plan.batch, _QUICK_INSTANCES)
         search.found = run_round(
-            search.claim, search.space, plan._replace(batch=count, instances=count, closest=False)
+            search.claim, search.space, plan._replace(batch=count, instances=count, thorough=False)
         ).found
         if search.found:
             search.simplify(afresh=False)
@@ -109,6 +115,8 @@ class _Search:
         self.ranges: dict[str, tuple[float, float]] = {}
         self.found: Candidate | None = None
         self.closest: list[Candidate] = []
+        self.examples: list[Candidate] = []
+        self.probes = Probes()
 
     def _rounds(self) -> Iterator[tuple[Claim, Space, Plan, float]]:
         left = self.limit or math.inf
@@ -146,6 +154,8 @@ class _Search:
         for name, (low, high) in report.ranges.items():
             widen(self.ranges, name, low, high)
         self.found = report.found
+        self.probes.add(report.probes)
+        self.examples = sorted([*self.examples, *report.examples], key=lambda one: one.k)[:_MOST_EXAMPLES]
         self.closest = sorted([*self.closest, *filter(None, [report.closest])], key=lambda one: -one.score)[:4]
 
     def simplify(self, *, afresh: bool = True) -> None:
@@ -174,29 +184,41 @@ class _Search:
         outcomes = [(candidate.draft.examined(self.claim, [candidate.k]), candidate.k) for candidate in candidates]
         outcome, last = max(outcomes, key=lambda pair: _interest(pair[0]), default=(Outcome(), 0))
         ranges = {name: [_short(name, end) for end in ends] for name, ends in self.ranges.items()}
-        account: dict[str, Any] = {
-            "tried": self.instances,
-            "ranges": ranges,
-            "seed": self.seed,
-            "interrupted": self.interrupted,
-        }
+        account = {"tried": self.instances, "ranges": ranges, "seed": self.seed, "interrupted": self.interrupted}
         notes = ["The search was interrupted. This is the best that it had found."] * self.interrupted
+        met = self.met or self.probes.met
+        steps = self.steps or met
         if outcome.violation:
             verdict = verdict_of(self.claim, outcome, last)
-            return replace(verdict, instances=self.met, steps=self.steps, notes=tuple(notes), search=account)
-        spans = ", ".join(
-            f"{name} {low}" + (f" to {high}" if low != high else "") for name, (low, high) in ranges.items()
+            notes += verdict.notes
+            return replace(verdict, instances=met, steps=steps, notes=tuple(notes), search=account)
+        notes.append(f"Tried {self.instances:,} instances in floats; {self.met:,} met the hypotheses.{_spans(ranges)}")
+        word, explanation = self._without_violation(outcome)
+        notes += explanation
+        if self.probes.skipped:
+            notes.append(note_on_skipped(self.probes.why_skipped))
+        return Verdict(
+            self.claim, word, None, outcome.tightest, met, steps, tuple(notes), last, account, self.probes.skipped
         )
-        notes.append(
-            f"Tried {self.instances:,} instances in floats; {self.met:,} met the hypotheses."
-            + (spans and f" Ranges: {spans}.")
-        )
-        if self.met and self.closest and not outcome.steps:
-            notes.append("In exact numbers, the closest of them did not meet the hypotheses or could not be decided.")
+
+    def _without_violation(self, closest: Outcome) -> tuple[str, list[str]]:
+        """Floats do not decide even whether the hypotheses were met."""
+        examples = (example.draft.examined(self.claim, [example.k]) for example in self.examples)
+        if closest.met or self.probes.met or any(example.met for example in examples):
+            alone = f"Floats could not evaluate the claim, so only {self.probes.met:,} points were tried, in balls."
+            return NOT_REFUTED, [*([] if self.met else [alone]), "Finding no counterexample is not a proof."]
         if self.met:
-            notes.append("Finding no counterexample is not a proof.")
-        result = NOT_REFUTED if self.met or self.interrupted else NOT_APPLICABLE
-        return Verdict(self.claim, result, None, outcome.tightest, self.met, self.steps, tuple(notes), last, account)
+            return UNDECIDED, ["Undecided, because balls did not confirm that any of them meets the hypotheses."]
+        if self.probes.unsettled:
+            return UNDECIDED, ["Undecided, because neither floats nor balls could evaluate the claim."]
+        if self.interrupted:
+            return UNDECIDED, ["Undecided, because nothing had met the hypotheses yet."]
+        return NOT_APPLICABLE, []
+
+
+def _spans(ranges: dict[str, list[str]]) -> str:
+    spans = [f"{name} {low}" if low == high else f"{name} {low} to {high}" for name, (low, high) in ranges.items()]
+    return f" Ranges: {', '.join(spans)}." if spans else ""
 
 
 def _interest(outcome: Outcome) -> tuple[Any, ...]:

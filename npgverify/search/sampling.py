@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from npgverify.claims.claim import Claim
-from npgverify.search.batch import Batch
+from npgverify.search.batch import Batch, as_float
 from npgverify.search.simulation import Simulation
 from npgverify.search.space import Space
 
@@ -214,7 +214,3 @@ class Sampler:
     def _rescaled(chances: np.ndarray, where: np.ndarray, factors: np.ndarray, axis: int) -> np.ndarray:
         weights = np.where(chances < _SMALLEST, 0, np.where(where, chances * factors, chances))
         return weights / weights.sum(axis=axis, keepdims=True)
-
-
-def as_float(value: Any) -> float:
-    return float(value) if abs(value) < 10**308 else np.inf * (1 if value > 0 else -1)

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from npgverify.claims.claim import Claim
-from npgverify.search.climbing import Candidate
-from npgverify.search.drafts import Action, Chances, Draft, batch_of, distribution, near
+from npgverify.rationals import fraction_text
+from npgverify.search.drafts import Action, Candidate, Chances, Draft, batch_of, distribution, near
 from npgverify.search.simulation import is_quadratic, scores
 
 VISIBLE = math.log(1.02)
@@ -42,7 +42,7 @@ def complexity(draft: Draft) -> tuple[int, int, int, float]:
 @lru_cache(maxsize=4096)
 def _length(whole: int) -> float:
     """Bits, and three more for each significant digit after the first: 200 is simpler than 197."""
-    return math.log2(whole + 1) + 3 * (len(str(whole).rstrip("0")) - 1)
+    return math.log2(whole + 1) + 3 * (len(fraction_text(whole).rstrip("0")) - 1)
 
 
 def shrink(claim: Claim, found: Candidate, deadline: float = math.inf) -> Iterator[Candidate]:
@@ -95,7 +95,7 @@ def _best_in_balls(claim: Claim, found: Candidate, drafts: list[Draft], steps: i
     current = complexity(found.draft)
     simpler = sorted((draft for draft in drafts if complexity(draft) < current), key=complexity)
     for draft in [*simpler[:: 1 + len(simpler) // _BALL_TRIES], found.draft]:
-        if draft.examined(claim, [steps]).violation:
+        if draft.examined(claim, [found.k, steps]).violation:
             first = draft.examined(claim, range(steps + 1)).violation
             if first and (complexity(draft), first.k) < (current, found.k):
                 return Candidate(0.0, draft, first.k)

@@ -9,7 +9,7 @@ import numpy as np
 from npgverify.claims.claim import ALONG_THE_RUN, Claim
 from npgverify.language.tree import Node, free_names
 from npgverify.language.vocabulary import ACTION, STATE, in_primitives
-from npgverify.search.batch import Batch, augmented, solve
+from npgverify.search.batch import Batch, as_float, augmented, solve
 from npgverify.search.tensors import EQUAL, TINY, Tensors, costs_square_of_steps, scalar
 
 UNMET = -1e4
@@ -20,7 +20,7 @@ _FLOOR = -690.0
 
 def is_quadratic(claim: Claim) -> bool:
     """Whether scoring K steps takes time K², so that only short runs can be afforded."""
-    nodes = [*_nodes(claim), *map(in_primitives, claim.rule.formulas)]
+    nodes = [*claim.nodes, *map(in_primitives, claim.rule.formulas)]
     return any(map(costs_square_of_steps, nodes)) or _step_reads_run(claim)
 
 
@@ -44,6 +44,19 @@ def scores(claim: Claim, batch: Batch, steps: int) -> np.ndarray:
         score = np.fmax.reduce(score, axis=1) if score.shape[1] > 1 else score[:, 0]
         score = np.where(run.trusted & (score == score), score, -np.inf)
         return np.broadcast_to(score, (steps + 1, len(batch)))
+
+
+def blind_spots(claim: Claim, batch: Batch, steps: int) -> np.ndarray:
+    """[k, instance]: whether there is a state or action that floats can neither rule out nor decide."""
+    with np.errstate(all="ignore"):
+        run = Simulation(claim, batch, steps)
+        margins = [run.tensors(node) for node in claim.conclusions]
+        blind = reduce(np.logical_or, (~np.isfinite(one) | (np.abs(one) <= EQUAL) for one in margins))
+        conditions = [run.tensors(plain) for plain, _ in claim.hypotheses]
+        blind = reduce(np.logical_or, map(np.isnan, conditions), blind)
+        for met in conditions:
+            blind = blind & ~(met < -EQUAL)
+        return np.broadcast_to(blind.any(axis=(1, 2, 3)), (steps + 1, len(batch)))
 
 
 class Simulation:
@@ -108,7 +121,7 @@ class Simulation:
         self._discounted = batch.moves * batch.gamma
         self._system = augmented(self._discounted, regrets)
         # The uniform first policy, which most claims presume, needs no history.
-        keep = reads_run or claim.names & {"d", "greedy_state_gap"} or any(map(_reads_later_policy, _nodes(claim)))
+        keep = reads_run or claim.names & {"d", "greedy_state_gap"} or any(map(_reads_later_policy, claim.nodes))
         self._gaps = np.empty((steps + 1, *batch.rho.shape))
         self._masses = np.empty((steps + 1 if keep else 1, *regrets.shape))
         if reads_run:
@@ -155,7 +168,7 @@ class Simulation:
         best = losses <= least * (1 + EQUAL) + TINY
         lead = np.where(best, np.inf, losses).min(axis=1, keepdims=True) - least
         surprise = np.log(copies[0].sum(axis=0) * copies * np.exp(logits).sum(axis=1, keepdims=True)) - logits
-        return float(self._claim.rule.multiple) * np.where(best, (level + surprise) / lead, 0).max(axis=(0, 1))
+        return as_float(self._claim.rule.multiple) * np.where(best, (level + surprise) / lead, 0).max(axis=(0, 1))
 
     def _mask_underflow(self) -> None:
         claim, pi = self._claim, self._masses / self._batch.copies
@@ -174,10 +187,6 @@ class Simulation:
             self._gaps[self._gaps < 1e-250] = 0
             pi[pi < TINY] = 0
         self._values["pi"] = pi[:, :, :, None]
-
-
-def _nodes(claim: Claim) -> list[Node]:
-    return [*claim.conclusions, *(plain for plain, _ in claim.hypotheses)]
 
 
 def _reads_later_policy(node: Node) -> bool:

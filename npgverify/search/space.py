@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from npgverify.claims.claim import ALONG_THE_RUN, Claim
+from npgverify.errors import InputError
 from npgverify.language.printer import to_text
+from npgverify.language.shapes import axes
 from npgverify.language.tree import RELATIONS, Node, free_names, name
-from npgverify.language.vocabulary import axes, in_primitives
+from npgverify.language.vocabulary import in_primitives
+from npgverify.rationals import rational
 from npgverify.search.tensors import Tensors
 
 MOST_STATES = 60
@@ -65,10 +69,13 @@ def with_equations_solved(claim: Claim) -> Claim:
 
 
 def _defining(claim: Claim, parameter: str, formula: Node) -> Claim:
-    # eta is positive, and must stay so as a formula.
-    positive = [f"{to_text(formula)} > 0"] if parameter == "eta" and free_names(formula) else []
-    fixed = claim.fixing({parameter: to_text(formula)})
-    return fixed.replace(given=[*fixed.given, *positive], name=claim.name)
+    """As a number if it is written as one, so that a certificate lists it among its parameters."""
+    try:
+        value: Fraction | Node = rational(to_text(formula), parameter)
+    except InputError:
+        value = formula
+    is_out_of_range = parameter == "eta" and isinstance(value, Fraction) and value <= 0
+    return claim.fixing({parameter: formula if is_out_of_range else value}).replace(name=claim.name)
 
 
 def space_of(claim: Claim) -> Space:

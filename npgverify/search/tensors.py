@@ -12,8 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from npgverify.language.logarithms import top_and_bottom, zero_times_log
+from npgverify.language.shapes import axes
 from npgverify.language.tree import AGGREGATES, RELATIONS, Node, free_names, name
-from npgverify.language.vocabulary import K, axes, in_primitives
+from npgverify.language.vocabulary import K, in_primitives
+from npgverify.search.batch import as_float
 
 TINY = 1e-280
 EQUAL = 1e-11
@@ -26,8 +29,8 @@ _UNARY: dict[str, Callable[..., Any]] = {
     "log": lambda x: np.log(np.where(x > 0, x, np.nan)),
     "ceil": lambda x: np.ceil(x - EQUAL * np.abs(x)), "floor": lambda x: np.floor(x + EQUAL * np.abs(x)),
 }  # fmt: skip
-_JOINS = {"min": np.minimum, "max": np.maximum, "and": np.minimum, "or": np.maximum, "*": np.multiply, "^": np.power}
-_FOLDS = {"sum": (np.add, 0.0), "prod": (np.multiply, 1.0), "all": (np.minimum, OUTRIGHT)}
+_JOINS = {"min": np.minimum, "max": np.maximum, "and": np.minimum, "or": np.maximum}
+_FOLDS = {"sum": (np.add, 0.0), "prod": (np.multiply, 1.0), "all": (np.fmin, OUTRIGHT)}
 _WEIGHTED_GAP = in_primitives(name("gap")).args[0]
 _AXIS = {"s": 1, "a": 2, "n": 3}
 
@@ -55,27 +58,35 @@ class Tensors:
         self._primitive = primitive
         self._bound: dict[str, np.ndarray] = {}
         self._known: dict[Node, np.ndarray] = {}
+        self._known_while_bound: dict[Node, np.ndarray] = {}
 
     def __call__(self, node: Node) -> np.ndarray:
         if node.op == "name":
             return self._bound[node.value] if node.value in self._bound else self._primitive(node.value)
-        if self._bound and not self._bound.keys().isdisjoint(free_names(node)):
-            return self._compute(node)
-        if node not in self._known:
-            self._known[node] = self._compute(node)
-        return self._known[node]
+        reads_a_variable = self._bound and not self._bound.keys().isdisjoint(free_names(node))
+        known = self._known_while_bound if reads_a_variable else self._known
+        if node not in known:
+            known[node] = self._compute(node)
+        return known[node]
 
     def _compute(self, node: Node) -> np.ndarray:
         op = node.op
         if op == "number":
-            return scalar(float(node.value) if node.value < 10**308 else np.inf)
+            return scalar(as_float(node.value))
         if op in _FOLDS:
             return self._fold(node)
         if op == "recurrence":
             return self._recurrence(node)
         if op == "sum_s" and node.args[0] == _WEIGHTED_GAP:  # `gap`, which most claims use, without a temporary
             return np.einsum("ksanb,ksanb->kanb", *map(self, _WEIGHTED_GAP.args))[:, None]
+        if op == "finite log":
+            top, bottom = map(self, top_and_bottom(node.args[0]))
+            return np.where((top * bottom == 0) & (top + bottom >= 0), 0, _UNARY["log"](_quotient(top, bottom)))
         args = [self(arg) for arg in node.args]
+        if op == "*":
+            return self._product(node, args[0] * args[1])
+        if op == "^":
+            return _power(*args)
         if op in _UNARY:
             return _UNARY[op](args[0])
         if op in ("and", "or"):
@@ -87,18 +98,29 @@ class Tensors:
         if op in "+-":
             return _without_noise(args[0] + args[1] if op == "+" else args[0] - args[1], args[0])
         if op == "/":
-            return args[0] / np.where(args[1] == 0, np.nan, args[1])
+            return _quotient(*args)
         if op in RELATIONS:
             return margin(op, *args)
         if op == "if":
             return np.where(args[0] > 0, args[1], np.where(args[0] < 0, args[2], np.nan))
         return _gather(*args) if op == "at" else self._aggregate(op, args[0])
 
+    def _product(self, node: Node, values: np.ndarray) -> np.ndarray:
+        for factor, other in zero_times_log(node):
+            if np.isnan(values).any():
+                values = np.where((self(factor) == 0) & ~np.isnan(self(other)), 0, values)
+        return values
+
     def _aggregate(self, op: str, values: np.ndarray) -> np.ndarray:
         moves = self._primitive("P")
         if op == "next":
             values = np.broadcast_to(values, (len(values), moves.shape[1], *values.shape[2:]))
-            return sum(moves[:, :, :, n, None] * values[:, n, None] for n in range(moves.shape[1]))  # type: ignore[return-value]
+            total = scalar(0.0)
+            for n in range(moves.shape[1]):
+                chances, ahead = moves[:, :, :, n, None], values[:, n, None]
+                # A state that cannot come next need not have a value.
+                total = total + (chances * ahead if np.isfinite(ahead).all() else np.where(chances, chances * ahead, 0))
+            return total
         assert op in AGGREGATES
         axis = _AXIS[op[-1]]
         if op[:3] != "sum":
@@ -108,31 +130,46 @@ class Tensors:
         return _without_noise(total, terms.min(axis, keepdims=True)) if (terms < 0).any() else total
 
     def _with(self, variable: str, value: np.ndarray, node: Node) -> np.ndarray:
-        before, self._bound = self._bound, self._bound | {variable: value}
+        before = self._bound, self._known_while_bound
+        self._bound = self._bound | {variable: value}
+        self._known_while_bound = {}
         try:
             return self(node)
         finally:
-            self._bound = before
+            self._bound, self._known_while_bound = before
 
     def _fold(self, node: Node) -> np.ndarray:
-        combine, empty = _FOLDS[node.op]
         low, high = (np.where(end == np.floor(end), end, np.nan) for end in map(self, node.args[:2]))
-        if _accumulates(node) and not (low < 0).any():
-            index = self._primitive("k")
-            totals = combine.accumulate(np.where(index >= low, self._with(node.value, index, node.args[2]), empty))
-            totals = np.concatenate([totals, totals * np.nan]) if len(totals) == 1 else totals
-            return np.where(high < low, empty, _gather(totals, high)) + 0 * low
-        known = np.isfinite(low + high)
-        first = int(np.min(low + 0 * high, where=known, initial=1e9))
-        last = min(
-            int(np.max(high + 0 * low, where=known, initial=-1e9)), first + _MOST_TERMS // 10 ** len(self._bound)
-        )
-        total = scalar(empty)
+        # A variable that runs along the k axis leaves no room there for another.
+        running = _accumulates(node) and not (low < 0).any() and self._bound.keys().isdisjoint(free_names(node))
+        totals = self._running_totals(node, low, high) if running else self._totals(node, low, high)
+        return np.where(np.isnan(low + high), np.nan, totals)
+
+    def _running_totals(self, node: Node, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        combine, empty = _FOLDS[node.op]
+        index = self._primitive("k")
+        terms = np.where(index >= low, self._with(node.value, index, node.args[2]), empty)
+        totals = combine.accumulate(terms)
+        if node.op == "all":
+            totals = _unless_open(totals, np.logical_or.accumulate(np.isnan(terms)))
+        if len(totals) == 1:  # else it would pass for a formula that is the same at every k
+            totals = np.concatenate([totals, totals * np.nan])
+        return np.where(high < low, empty, _gather(totals, high))
+
+    def _totals(self, node: Node, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        combine, empty = _FOLDS[node.op]
+        low, high = np.broadcast_arrays(low, high)
+        filled = np.isfinite(low + high) & (low <= high)
+        first = int(np.min(low, where=filled, initial=1e9))
+        last = min(int(np.max(high, where=filled, initial=-1e9)), first + _MOST_TERMS // 10 ** len(self._bound))
+        total, lacking = scalar(empty), scalar(False)
         for j in range(first, last + 1):
-            total = combine(
-                total, np.where((low <= j) & (j <= high), self._with(node.value, scalar(j), node.args[2]), empty)
-            )
-        return np.where(known & ((high <= last) | (high < low)), total, np.nan)
+            term = np.where((low <= j) & (j <= high), self._with(node.value, scalar(j), node.args[2]), empty)
+            total = combine(total, term)
+            if node.op == "all":
+                lacking = lacking | np.isnan(term)
+        total = np.where((high <= last) | (high < low), total, np.nan)
+        return _unless_open(total, lacking)
 
     def _recurrence(self, node: Node) -> np.ndarray:
         values = [self(node.args[0])[:1]]
@@ -140,6 +177,23 @@ class Tensors:
             update = self._with(node.value, values[-1], node.args[1])
             values.append(update[min(k, len(update) - 1), None])
         return np.concatenate(np.broadcast_arrays(*values))
+
+
+def _unless_open(least_margin: np.ndarray, lacking: np.ndarray) -> np.ndarray:
+    """An all(…) with a term that lacks a value has one only if another term is false."""
+    return np.where(lacking & (least_margin > 0), np.nan, least_margin)
+
+
+def _quotient(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    return top / np.where(bottom == 0, np.nan, bottom)
+
+
+def _power(base: np.ndarray, exponent: np.ndarray) -> np.ndarray:
+    """NumPy gives 0^-1, nan^0 and 1^nan a value."""
+    result = np.power(base, exponent)
+    if exponent.size == 1 and exponent.item() > 0:
+        return result
+    return np.where(np.isnan(base) | np.isnan(exponent) | ((base == 0) & (exponent < 0)), np.nan, result)
 
 
 def _without_noise(result: np.ndarray, operand: np.ndarray) -> np.ndarray:

@@ -1,0 +1,64 @@
+"""What a reader should know beside a verdict that is right as stated, but may not answer the question meant."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from npgverify.claims.certificate import Certificate
+from npgverify.claims.claim import Claim
+from npgverify.claims.examination import examine
+from npgverify.claims.instance import Instance
+from npgverify.claims.series import spread, thresholds
+from npgverify.errors import InputError
+from npgverify.language.decimals import readable
+from npgverify.language.printer import to_text
+from npgverify.language.readings import remarks_on
+from npgverify.language.tree import Node, free_names, name
+from npgverify.language.vocabulary import K, in_primitives
+
+_BITS = 2048
+_STEPS_COMPARED = 200
+
+
+def on_reading(claim: Claim) -> list[str]:
+    return remarks_on([claim.inlined(node) for node in (claim.statement, *claim.given)], claim.axes)
+
+
+def on_free_parameters(claim: Claim) -> list[str]:
+    names = [parameter for parameter in claim.free if parameter != "eta"]
+    if not names:
+        return []
+    return [
+        f'A parameter means "for every {", ".join(names)}" that meets the hypotheses, and not "for some". '
+        f"To ask about one value, use --set {names[0]}=…."
+    ]
+
+
+def on_thresholds(claim: Claim, instance: Instance, last_step: int) -> list[str]:
+    """A bound that starts at κ says little about a run that ends before it."""
+    if K not in claim.axes:
+        return []
+    return [
+        f"All {last_step:,} steps lie before ⌈{key.replace('kappa', 'κ')}⌉ = {readable(start)}; --steps takes more."
+        for key, start in thresholds(claim, instance).items()
+        if last_step < start
+    ]
+
+
+def on_step_convention(certificate: Certificate) -> list[str]:
+    """Many papers write the update as exp(η·Adv/(1 - γ)), and a bound of theirs may fail only for want of that H."""
+    claim, witness = certificate.claim, certificate.witness
+    if not claim.needs_run or claim.rule.kind != "step" or "gamma" in free_names(in_primitives(claim.rule.formulas[0])):
+        return []
+    scaled = Node("*", (claim.algorithm.formulas[0], name("H")))
+    try:
+        other = claim.replace(algorithm=replace(claim.algorithm, formula=scaled))
+        outcome = examine(other, witness.instance, spread(witness.k, _STEPS_COMPARED), cap=_BITS)
+    except InputError:
+        return []
+    if outcome.violation or outcome.undecided or not outcome.steps:
+        return []
+    return [
+        f'This counterexample vanishes under --step "{to_text(scaled)}". '
+        "Use that if the bound is for the other convention, π ∝ π·exp(η·Adv/(1 - γ))."
+    ]

@@ -1,0 +1,58 @@
+"""Formulas whose shapes show that they may not say what was meant: some are refused, and some get a remark."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+
+from npgverify.errors import InputError, quote
+from npgverify.language.printer import to_text
+from npgverify.language.shapes import PLACES, Scope, axes, parts_in_scope
+from npgverify.language.tree import AGGREGATES, Node, free_names
+from npgverify.language.vocabulary import ACTION, BUILT_IN, NEXT, STATE, K, in_primitives
+
+_OVER_ACTIONS = ("sum_a", "max_a", "min_a")
+
+
+def require_meaningful_indices(written: Node, parameters: Collection[str] = ()) -> None:
+    """x[i] is x at iteration i. On an x that never changes, as in rho[0] or H[k + 1], something else was meant."""
+    known = (BUILT_IN - {"L_k"}) | set(parameters)
+    for part in written.walk():
+        if part.op != "at" or not free_names(part.args[0]) <= known:
+            continue
+        if K not in axes(in_primitives(part.args[0])):
+            target = to_text(part.args[0])
+            hint = " The step that is taken at iteration k is eta_k." if target == "eta" else ""
+            raise InputError(
+                f"{quote(to_text(part))} would be {quote(target)} at another iteration, but that does not change with "
+                f"k. Square brackets cannot pick a state, or make a sequence or a product.{hint}"
+            )
+
+
+def require_clear_states(plain: Node) -> None:
+    """In max_n(P*V), V may be meant at this state or at the next."""
+    for part, scope in parts_in_scope(plain):
+        if part.op == "max_n" and _has_factor_of_the_state_alone(part.args[0], scope):
+            raise InputError(
+                "Inside max_n(…), a quantity of the state alone has two readings: at this state, and at the next. "
+                "Move it outside for the first, and use next(…) or max_s(…) for the second."
+            )
+
+
+def _has_factor_of_the_state_alone(node: Node, scope: Scope) -> bool:
+    places = axes(node, scope) & PLACES
+    if NEXT not in places:
+        return places == {STATE}
+    if node.op in AGGREGATES and node.op.endswith("_s"):
+        return False  # inside, the state is plainly the one that is summed over
+    return any(_has_factor_of_the_state_alone(arg, scope) for arg in node.args)
+
+
+def remarks_on(written: Iterable[Node], shape: Collection[str]) -> list[str]:
+    """How the letters with a second common meaning were read."""
+    parts = [part for node in written for part in node.walk()]
+    remarks = []
+    if any(part.op == "name" and part.value == "pi" for part in parts) and ACTION in shape:
+        remarks.append("pi, or π, is read as the policy, and not as the number 3.14159.")
+    if any(part.op in _OVER_ACTIONS and "A" in free_names(part) for part in parts):
+        remarks.append("A is read as the number of actions; the advantage is Adv.")
+    return remarks

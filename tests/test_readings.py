@@ -1,0 +1,121 @@
+"""Text is read as it was meant, or refused."""
+
+import pytest
+import sympy
+
+import npgverify as npg
+from npgverify import Claim, InputError, Notice
+from npgverify.language.parser import parse
+from npgverify.language.printer import to_text
+
+
+@pytest.mark.parametrize(
+    ("text", "reading"),
+    [
+        ("V* - V", "V_star - V"),
+        ("V*-V", "V_star - V"),
+        ("V∗ − V", "V_star - V"),
+        ("V ∗ − V", "V_star - V"),
+        ("V^* - V", "V_star - V"),
+        ("V^{*} + V_* + V⋆ + V^⋆", "V_star + V_star + V_star + V_star"),
+        ("|V* - V| + |V - V*| - 1", "abs(V_star - V) + abs(V - V_star) - 1"),
+        ("Q* - gamma*next(V*)", "Q_star - gamma*next(V_star)"),
+        ("Q* + 1", "Q_star + 1"),
+        ("π* * log(π*/π)", "pi_star*log(pi_star/pi)"),
+        ("max(d*, V*)^2 + V*^2", "max(d_star, V_star)^2 + V_star^2"),
+        ("V*gamma + V*(1 - gamma) + V * H", "V*gamma + V*(1 - gamma) + V*H"),
+        ("V * -gamma + k*-log(gamma) + pi*-log(pi)", "V*(-gamma) + k*(-log(gamma)) + pi*(-log(pi))"),
+        ("|pi*|Q||", "abs(pi*abs(Q))"),
+        ("||V| - |Q||", "abs(abs(V) - abs(Q))"),
+        ("V**2 + pi**alpha + (V)^k + A^k", "V^2 + pi^alpha + (V)^k + A^k"),
+        ("gamma^gap[k-1] + gap[k-1]^2 + (gap^2)[k-1]", "gamma^(gap[k - 1]) + gap[k - 1]^2 + (gap^2)[k - 1]"),
+        ("H^2/2 + k⁻¹/2 + 10^-3*k + e^(-k)*H", "H^2/2 + k^(-1)/2 + 10^(-3)*k + e^(-k)*H"),
+        ("10e10000 + 0.01e-10000", "10e10000 + 0.01e-10000"),
+    ],
+)
+def test_text_is_read_as_people_mean_it(text, reading):
+    assert to_text(parse(text)) == reading and parse(reading) == parse(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "readings"),
+    [
+        ("V*-gamma", ["V_star - ", "V*(-"]),
+        ("V * - gamma", ["V_star - ", "V*(-"]),
+        ("gap* - H", ["gap_star - ", "gap*(-"]),
+        ("A* - Adv", ["Adv_star - ", "A*(-"]),
+        ("V*(rho)", ["sum_s(rho*V_star)", "V*rho"]),
+        ("sum_a(π* log(π*/π))", ["pi_star*", "'pi*"]),
+        ("sum_a(pi**Q)", ["pi_star*Q", "pi^Q"]),
+        ("gap^2[k-1]", ["(gap^2)[k - 1]", "gap^(2[k - 1])"]),
+        ("gap²[k-1]", ["(gap^2)[k - 1]"]),
+        ("gap^-eta[0]", ["(gap^(-eta))[0]"]),
+        ("V^π", ["'V'", "(V)^pi"]),
+        ("A^{π*}", ["Adv_star"]),
+        ("V^(k+1)", ["V[k + 1]", "(V)^(k + 1)"]),
+        ("k^1/2", ["k^(1/", "k^(1)/"]),
+        ("e^-eta*k", ["e^(-eta*", "e^(-eta)*"]),
+        ("||V* - V||", ["max_s(abs(V_star - V))"]),
+    ],
+)
+def test_text_with_two_readings_is_refused_with_both(text, readings):
+    with pytest.raises(InputError, match="two readings") as refusal:
+        Claim(f"{text} <= 1")
+    assert all(reading in str(refusal.value) for reading in readings)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("recurrence(x, 1, x + x[0]) == k + 1", "current step only"),
+        ("recurrence(x, 1, (x*gap)[k-1]) > 0", "current step only"),
+        ("recurrence(x, 1, recurrence(y, 0, y + x)) > 0", "current step only"),
+        ("recurrence(x, reward, next(x)) > 0", "neither the action"),
+        ("recurrence(x, 0, max_s(x) + Q) > 0", "free of the action"),
+        ("next(V) <= max_n(V)", "varies with the next state"),
+        ("next(V) <= max_n(if(P > 0, V, 0))", "two readings"),
+        ("rho[0] == 1", "does not change with k"),
+        ("gap <= H[1 + k]", "does not change with k"),
+        ("gap <= c[k]", "does not change with k"),
+        ("eta[k] > 0", "eta_k"),
+        ("sum(①, 0, k, ①) <= 0", "cannot be a name"),
+        ("A* <= 0", "Adv_star"),
+        ("V^*(rho) <= H", r"sum_s\(rho\*V_star\)"),
+        ("gap <= exp(1e11*log(2))", "beyond"),
+        ("gap <= e^(sqrt(1e30))", "beyond"),
+        ("gap <= C", "for every"),
+    ],
+)
+def test_what_has_no_meaning_is_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        Claim(text, params="c")
+
+
+def test_the_limit_on_constants_sees_through_definitions():
+    with pytest.raises(InputError, match="beyond"):
+        Claim("gap <= big^big", let={"big": "1e100"})
+
+
+@pytest.mark.parametrize("text", ["1e-400", "1e400", "1.00000000000000000000000001"])
+def test_sympy_floats_keep_their_digits(text):
+    claim = Claim(sympy.Symbol("x") * sympy.Float(text) > 0, parameters={"x": 1})
+    assert npg.check(claim).verdict == "holds"
+    assert claim.to_sympy().lhs == sympy.Symbol("x") * sympy.Rational(text)
+
+
+def test_ranges_that_run_backwards_keep_their_meaning_both_ways():
+    j, k = sympy.symbols("j k")
+    assert npg.check(sympy.Eq(sympy.Sum(j, (j, 3, k)), k * (k + 1) / 2 - 3), steps=6).verdict == "holds"
+    assert npg.check(sympy.Eq(sympy.Product(2, (j, 4, k)), 2 ** (k - 3)), steps=6).verdict == "holds"
+    assert Claim("sum(j, 3, k, j) >= 0").to_sympy().subs(k, 0).doit() is sympy.true
+
+
+@pytest.mark.parametrize("symbol", [sympy.Symbol("gap + 1"), sympy.Symbol("2"), sympy.Dummy("gap")])
+def test_a_symbol_is_one_name(symbol):
+    with pytest.raises(InputError, match="Symbol"):
+        Claim(2 * symbol <= sympy.Symbol("H"))
+
+
+def test_a_sympy_assumption_is_not_dropped_in_silence():
+    with pytest.warns(Notice, match="no hypothesis"):
+        Claim(sympy.Symbol("x", positive=True) * sympy.Symbol("gap") >= 0, params="x")
