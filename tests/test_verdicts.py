@@ -25,7 +25,7 @@ Q_ITERATION = "recurrence(x, 0, reward + gamma*next(max_a(x)))"
         ("sum_a(1) == 2", "bandit", "holds"),
         ("sum_s(1) == 3 and next(2) == 2 and max_n(2) == 2", "fork", "holds"),
         ("sum_a(pi_star*log(pi_star/pi)) <= 0", "fork", "refuted"),
-        ("sum_a(pi_star*(log(pi_star) - log(pi))) <= log(A)", "fork", "holds"),
+        ("sum_a(pi_star*(log(pi_star) - log(pi))) <= log(A)", "bandit", "holds"),
         ("sum_a(-log(pi_star)*pi_star) == 0", "bandit", "holds"),
         ("k*exp(-log(k)) == 1", "bandit", "holds"),
         ("V == sum_a(pi*Q)", "fork", "holds"),
@@ -83,7 +83,7 @@ def test_a_hypothesis_that_cannot_be_settled_or_has_no_value_is_named():
         ("gap*1e400 <= H*1e400", [], "not-refuted"),
         ("gap <= 0", ["gamma == sqrt(1/2)"], "undecided"),
         ("gap <= 0", ["gap <= -1e-400"], "undecided"),
-        ("sum(j, 0, 10^7, gap) <= 0", [], "undecided"),
+        ("sum(j, 0, 10^7*S, gap) <= 0", [], "undecided"),
         ("gap <= 1/(k - k)", [], "not-applicable"),
         ("eta > 0", ["eta == 1 - 2"], "not-applicable"),
         ("eta > 0", ["eta == -1"], "not-applicable"),
@@ -96,6 +96,12 @@ def test_the_search_leaves_nothing_to_floats(text, given, verdict):
     found = npg.falsify(text, given=given, instances=200)
     assert found.verdict == verdict
     assert found.certificate is None or npg.replay(found.certificate).verdict == "refuted"
+
+
+@pytest.mark.parametrize("text", ["sum(j, 0, 10^7, gap) <= 0", "recurrence(x, 0, x + 1)[10^9] <= 0"])
+def test_the_search_refuses_what_is_past_a_limit(text):
+    with pytest.raises(npg.InputError, match=r"limit|terms in all"):
+        npg.falsify(text)
 
 
 @pytest.mark.parametrize("key", ["parameters", "let"])

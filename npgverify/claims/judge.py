@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 from flint import arb
 
-from npgverify import limits
 from npgverify.claims.claim import Claim
 from npgverify.claims.exact_source import FormSource
 from npgverify.claims.instance import Instance, Witness
@@ -30,7 +29,6 @@ Runs = dict[Any, EnclosingRun]
 Place = tuple[int | None, int | None]
 """A state and an action, where the claim varies with them."""
 Test = Callable[[], bool]
-_LONGEST_CATCHING_UP = 100
 
 
 class Finding(NamedTuple):
@@ -128,8 +126,6 @@ class Judge:
             return self._with_cancellation(node)
 
     def _with_cancellation(self, node: Node) -> Any:
-        # Forms are asked only now and then, so their running sums are always behind.
-        self._forms.most_terms = _LONGEST_CATCHING_UP * limits.SUM_TERMS
         self._forms.point.update(self.point)
         try:
             result = self._forms.compile(node)()
@@ -160,9 +156,6 @@ class Judge:
 
     def at(self, k: int, places: list[Place]) -> Findings:
         """Account for every point of step k."""
-        # A judge that jumps ahead adds at once the terms that a check spreads over its steps.
-        jump = min(max(k - self.point[K], 1), _LONGEST_CATCHING_UP)
-        self._balls.most_terms = jump * limits.SUM_TERMS
         self.point[K] = k
         findings, tests = Findings(), self._tests_of_place
         try:

@@ -133,7 +133,10 @@ class FloatModel:
         links = csc_array(
             (np.exp(log_links + scale[targets] - reached[sources]), (sources, targets)), shape=(size, size)
         )
-        scaled = sparse_factors((eye_array(size) - links).tocsc()).solve(np.exp(log_costs - reached))
+        try:
+            scaled = sparse_factors((eye_array(size) - links).tocsc()).solve(np.exp(log_costs - reached))
+        except RuntimeError:  # singular, because log γ was lost beside a huge scale
+            scaled = np.full(size, np.nan)
         if not (np.isfinite(scaled) & ((scaled > 0) | (scale == -np.inf))).all():
             raise Undecided(f"The gaps of different states are too far apart for floats. {USE_BALLS}")
         return np.log(np.abs(scaled)) + scale

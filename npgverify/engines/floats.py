@@ -97,9 +97,9 @@ class FloatRun:
             if kind == "projected-gradient":
                 self._project(step * self.floats.solver(self._pi)(floats.rho, True) * losses)
             elif step:
-                self._set_logits(self._logits - step * losses)
                 if step * self._largest_loss > _FEW_DIGITS:
                     self._require_clear_leaders(step * losses)
+                self._set_logits(self._logits - step * losses)
             self._moved = self._moved or bool(step)
         self.k += 1
         if self._history:
@@ -107,7 +107,8 @@ class FloatRun:
 
     def _require_clear_leaders(self, falls: np.ndarray) -> None:
         """Rounding in a huge fall decides between two actions that are nearly tied."""
-        in_play = self._logits > -_NEGLIGIBLE_LOGIT - _ROUNDING * falls
+        logits = self._logits - falls
+        in_play = logits - logits.max(axis=0) > -_NEGLIGIBLE_LOGIT - _ROUNDING * falls
         contested = in_play & (in_play.sum(axis=0) > 1)
         if (falls[contested] > _FEW_DIGITS).any():
             raise Undecided(f"At k = {self.k} the step is too large for floats to weigh tied actions. {USE_BALLS}")

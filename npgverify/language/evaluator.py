@@ -62,7 +62,6 @@ class Evaluator:
 
     def __init__(self, arithmetic: Any, source: Source, parameters: Mapping[str, Fraction]) -> None:
         self.point: dict[str, Any] = {K: 0, STATE: 0, ACTION: 0, NEXT: 0}
-        self.most_terms = limits.SUM_TERMS
         self._arithmetic = arithmetic
         self._source = source
         self._parameters = parameters
@@ -239,10 +238,12 @@ class Evaluator:
         return history_from
 
     @contextmanager
-    def _looping(self, terms: int) -> Iterator[None]:
-        """Loops within loops multiply."""
+    def _looping(self, terms: int, *, spread_over_steps: bool) -> Iterator[None]:
+        """Loops within loops multiply. A replay at a late k adds at once the terms that a check added step by step."""
+        if spread_over_steps:
+            terms = -(-terms // (self.point[K] + 1))
         outer = self._terms
-        if outer * terms > self.most_terms:
+        if outer * terms > limits.SUM_TERMS:
             raise LimitError(f"A sum, product or recurrence has more than {limits.SUM_TERMS:,} terms in all.")
         self._terms = outer * max(terms, 1)
         try:
@@ -258,6 +259,7 @@ class Evaluator:
         empty = {"sum": self._zero, "prod": self._one, "all": True}[node.op]
         # Partial totals serve again only if the next k has the same terms.
         is_running = varying <= PLACES and K not in axes(node.args[0], scope)
+        grows_with_k = is_running and K in axes(node.args[1], scope)
         history_from = self._histories(varying, 1)
 
         def extended(total: Any, index: int) -> Any:
@@ -277,7 +279,7 @@ class Evaluator:
             first, last = arithmetic.integer(low()), arithmetic.integer(high())
             history = history_from(first) if is_running else None
             start, total = (history and history.nearest(last + 1)) or (first, empty)
-            with self._looping(last + 1 - start):
+            with self._looping(last + 1 - start, spread_over_steps=grows_with_k):
                 for index in range(start, last + 1):
                     if is_final(total):
                         break
@@ -299,7 +301,7 @@ class Evaluator:
             wanted, history = point[K], history_from(0)
             reached, table = history.nearest(wanted) or (0, self._table(start, shape, {K: 0}))
             history.keep(reached, table)
-            with self._looping(wanted - reached):
+            with self._looping(wanted - reached, spread_over_steps=True):
                 for k in range(reached, wanted):
                     table = self._table(update, shape, {K: k, node.value: table})
                     history.keep(k + 1, table)
@@ -350,4 +352,6 @@ def connect(parts: Sequence[Compiled], *, decisive: bool) -> bool:
 def _iteration(k: int) -> int:
     if k < 0:
         raise Undefined("an iteration before the first")
+    if k > limits.STEPS:
+        raise LimitError(f"The formula asks for an iteration past the limit of {limits.STEPS:,}.")
     return k

@@ -6,7 +6,7 @@ import itertools
 import math
 import time
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -18,12 +18,13 @@ from npgverify.claims import remarks
 from npgverify.claims.certificate import Certificate
 from npgverify.claims.checking import note_on_skipped, verdict_of
 from npgverify.claims.claim import Claim
-from npgverify.claims.examination import Outcome
+from npgverify.claims.examination import FIRST_BITS, Outcome, examine
 from npgverify.claims.judge import Judge
 from npgverify.claims.verdict import NOT_APPLICABLE, NOT_REFUTED, UNDECIDED, Verdict
 from npgverify.engines.schedule import StepError
 from npgverify.errors import InputError, quote
 from npgverify.language.balls import Unsettled, precision
+from npgverify.language.tree import Node, free_names
 from npgverify.progress import Progress
 from npgverify.search.climbing import Plan, Report, plan_round, run_round, widen
 from npgverify.search.drafts import TOLERANCES, Candidate, draft_of
@@ -58,6 +59,7 @@ def falsify(
             claim, NOT_APPLICABLE, notes=(f"Nothing in the search's range meets the hypotheses. It covers {reach}.",)
         )
     _require_steps(search.claim, search.space)
+    _require_within_limits(search.claim, search.space)
     try:
         search.explore(jobs, scheduler)
         search.simplify()
@@ -104,6 +106,25 @@ def _require_steps(claim: Claim, space: Space) -> None:
         except Unsettled:
             return
     raise errors[0]
+
+
+def _require_within_limits(claim: Claim, space: Space) -> None:
+    """A sum that is too long is refused now, and not after the budget is spent."""
+    ends = _ends_of_ranges(claim)
+    varying = claim.names - {"k", *claim.parameters}
+    if not ends or any(free_names(end) & varying for end in ends):
+        return  # it may be too long on some instances only
+    plan = plan_round(claim, space, 0, 0)
+    batch = Sampler(claim, space, plan.size, plan.width, _FIRST_STEPS, np.random.default_rng(0)).sample(1)
+    with suppress(StepError):
+        examine(claim, draft_of(claim, batch, 0, TOLERANCES[2]).instance(claim), [0], cap=FIRST_BITS)
+
+
+def _ends_of_ranges(claim: Claim) -> list[Node]:
+    """The limits of its sums, and its indices."""
+    parts = [part for node in claim.nodes for part in node.walk()]
+    ends = [end for part in parts if part.op in ("sum", "prod", "all") for end in part.args[:2]]
+    return ends + [part.args[1] for part in parts if part.op == "at"]
 
 
 class _Search:

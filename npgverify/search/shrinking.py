@@ -58,7 +58,10 @@ def shrink(claim: Claim, found: Candidate, deadline: float = math.inf) -> Iterat
         drafts = _neighbours(
             found.draft, chooser, fewer_actions=failures > 0 or _largest_denominator(found.draft) <= 100
         )
-        better = (_best if found.score else _best_in_balls)(claim, found, drafts, steps)
+        if found.score:
+            better = _best(claim, found, drafts, steps)
+        else:
+            better = _best_in_balls(claim, found, drafts, steps, deadline)
         work += 0 if found.score else 4 * _BALL_TRIES * steps
         failures = 0 if better else failures + 1
         if better:
@@ -90,11 +93,15 @@ def _best(claim: Claim, found: Candidate, drafts: list[Draft], steps: int) -> Ca
     return None
 
 
-def _best_in_balls(claim: Claim, found: Candidate, drafts: list[Draft], steps: int) -> Candidate | None:
+def _best_in_balls(
+    claim: Claim, found: Candidate, drafts: list[Draft], steps: int, deadline: float
+) -> Candidate | None:
     """For a violation below the range of floats. Balls are slow, so only a spread of the simpler drafts is tried."""
     current = complexity(found.draft)
     simpler = sorted((draft for draft in drafts if complexity(draft) < current), key=complexity)
     for draft in [*simpler[:: 1 + len(simpler) // _BALL_TRIES], found.draft]:
+        if time.time() > deadline:
+            break
         if draft.examined(claim, [found.k, steps]).violation:
             first = draft.examined(claim, range(steps + 1)).violation
             if first and (complexity(draft), first.k) < (current, found.k):

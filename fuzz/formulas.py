@@ -1,0 +1,62 @@
+"""Coverage-guided fuzzing of the claim language: python fuzz/formulas.py -max_total_time=300 -timeout=20
+
+It needs the `fuzz` extra. Any text must be refused with an InputError, or else print as text that reads back the same,
+and be checked and typeset without a crash. A certificate that results must replay.
+"""
+
+import contextlib
+import json
+import sys
+import warnings
+
+import atheris
+
+with atheris.instrument_imports(include=["npgverify.language", "npgverify.claims"]):
+    import npgverify as npg
+    from npgverify import api, limits
+    from npgverify.language.parser import RESERVED, parse
+    from npgverify.language.printer import to_text
+    from npgverify.language.vocabulary import BUILT_IN
+
+SIGNS = (
+    "+ - * / ^ ** ( ) ( ) [ ] { } , , | <= < >= > == != = ≤ − · ∗ ⋆ √ ⌈ ⌉ ⌊ ⌋ ² ⁻¹ ^* 0 1 2 0.5 1e9 1e-400 j x π γ ①"
+)
+WORDS = [*SIGNS.split(), *sorted(BUILT_IN), *(f"{word}(" for word in sorted(RESERVED)), " ", " and ", " or "]
+MODEL = npg.load("fork")
+
+
+def text_from(data: bytes) -> str:
+    """Raw text, or one word of the language for each byte, which reaches far more of the grammar."""
+    if data[:1] == b"!":
+        return data[1:].decode(errors="replace")
+    return "".join(WORDS[byte % len(WORDS)] for byte in data)
+
+
+def try_claim(text: str) -> None:
+    claim = npg.Claim(text)
+    assert parse(to_text(claim.statement), condition=True) == claim.statement
+    verdict = api.check(claim, MODEL, 1)
+    api.to_latex(verdict)
+    if verdict.certificate:
+        saved = json.loads(json.dumps(verdict.certificate.to_json()))
+        try:
+            replayed = api.replay(saved).verdict
+        except npg.InputError as error:
+            raise AssertionError(text) from error
+        assert replayed == "refuted", text
+
+
+def one_input(data: bytes) -> None:
+    text = text_from(data)
+    for claim in (text, f"{text} <= gap"):
+        with contextlib.suppress(npg.InputError):
+            try_claim(claim)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", npg.Notice)
+    # Instrumented code is slow, so work that is allowed must not pass for a hang.
+    limits.PRECISION_BITS = 2048
+    limits.SUM_TERMS = limits.STEPS = 200
+    atheris.Setup(sys.argv, one_input)
+    atheris.Fuzz()
