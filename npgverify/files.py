@@ -7,7 +7,8 @@ import json
 import os
 import re
 import secrets
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from npgverify import limits
 from npgverify.errors import InputError, LimitError, notify, quote, suggestion
 
 PathLike = str | os.PathLike[str]
+UNPACKED_BYTES = 2 * limits.FILE_BYTES
 # UTF-32's marks come first, since one of them begins with UTF-16's.
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"),
@@ -32,6 +34,23 @@ def read_bytes(path: PathLike, limit: int = limits.FILE_BYTES) -> bytes:
     if too_long or len(data) > limit:
         raise LimitError(f"{quote(path, 200)} is larger than the limit of {limit // 10**6} MB.")
     return data
+
+
+def require_unpacked_size(source: str, size: int, limit: int = UNPACKED_BYTES) -> None:
+    if size > limit:
+        raise LimitError(f"{source} unpacks to more than {limit // 10**6} MB.")
+
+
+@contextmanager
+def unreadable_as(source: str, kind: str) -> Iterator[None]:
+    """Report a damaged binary file. The libraries that decode one raise errors of every type."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = quote(str(error) or type(error).__name__, 100)
+        raise InputError(f"{source} is not a readable {kind}: {cause}.") from None
 
 
 def read_text(path: PathLike, limit: int = limits.FILE_BYTES, encoding: str | None = None) -> str:

@@ -7,7 +7,6 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
-from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpz
@@ -16,12 +15,13 @@ from npgverify import limits
 from npgverify.errors import InputError, LimitError, quote
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
+_INFINITIES = {mark + word: sign for mark, sign in (("", 1), ("+", 1), ("-", -1)) for word in ("inf", "infinity", "∞")}
 
 # Per float width in bytes: digits of a "short" decimal, largest denominator, and tolerance in units of epsilon.
 _FLOAT_RULE = {8: (12, 10_000, 16), 4: (5, 100, 2), 2: (2, 10, 1)}
 
 
-def rational(value: Any, what: str) -> Fraction:
+def rational(value: object, what: str) -> Fraction:
     """Read an integer, fraction, decimal, float or text such as '1/3' or '25%'.
 
     >>> rational("0.1", "x"), rational(1 - 2 / 3, "x"), rational("25%", "x")
@@ -42,7 +42,20 @@ def rational(value: Any, what: str) -> Fraction:
     raise InputError(f"{what} must be a number, not {quote(value)}.")
 
 
-def read_whole(value: Any, what: str, least: int, most: int) -> int:
+def infinite_sign(value: object) -> int:
+    """1 for infinity and -1 for minus infinity, as a float or as text. Otherwise 0.
+
+    >>> infinite_sign(-math.inf), infinite_sign("Inf"), infinite_sign("-1e400")
+    (-1, 1, 0)
+    """
+    if isinstance(value, str | Decimal):
+        return _INFINITIES.get(str(value).strip().lower().replace("−", "-"), 0)
+    if isinstance(value, float | np.floating) and abs(value) == math.inf:
+        return 1 if value > 0 else -1
+    return 0
+
+
+def read_whole(value: object, what: str, least: int, most: int) -> int:
     """An integer in a range, however a file writes it: 100, 100.0, "100" or 1e2."""
     exact = rational(value, what)
     return limits.whole_number(exact.numerator if exact.denominator == 1 else value, what, least, most)
@@ -70,7 +83,7 @@ def _from_text(text: str, what: str) -> Fraction:
     return values[0] if scale == 1 else values[0] / scale
 
 
-def from_float(value: Any) -> Fraction:
+def from_float(value: float | np.floating) -> Fraction:
     """The one rule for floats: a short decimal as printed; else a simple fraction within rounding; else as printed."""
     width = getattr(value, "itemsize", 8)
     short, largest_denominator, epsilons = _FLOAT_RULE[width]

@@ -153,7 +153,7 @@ def test_integer_ids_keep_their_numeric_order(tmp_path):
         (TABLE.replace("0.75", "0.65"), "state été, action go sums to 0.9"),
         (TABLE.replace("1.5", "1,5"), "more cells"),
         (TABLE.replace("1.5", "nan"), "line 2"),
-        (TABLE.replace("reward", "cost"), "lacks reward"),
+        (TABLE.replace("reward", "price"), "lacks reward"),
         ("", "empty"),
         ("s,a,to,p,r,idoutcome\n0,0,0,1,0,0\n0,0,0,1,0,1\n", "packs 2 models"),
         ("s,a,to,p,r\n0,0,1000000000000,1,0\n", "limit"),

@@ -4,81 +4,135 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 from npgverify import limits
 from npgverify.errors import InputError, printable
-from npgverify.mdp.intake import Intake, items
+from npgverify.mdp.intake import FORBIDDEN, ZERO_ROW, Intake, items
 from npgverify.mdp.model import MDP, require_size
 from npgverify.mdp.rows import NO_ROW, Row
+from npgverify.rationals import infinite_sign
 
 SINK = -1
 """As a next state: the episode ends."""
 
+Pair = tuple[int, int]
+
 
 class Builder:
-    def __init__(self, states: Sequence[Any], actions: Sequence[Any]) -> None:
+    def __init__(self, states: Sequence[object], actions: Sequence[object]) -> None:
         require_size(len(states), len(actions))
-        self.states, self.actions, self.intake = list(map(str, states)), list(map(str, actions)), Intake()
-        self._entries: dict[tuple[int, int], list[tuple[int, Fraction]]] = {}
-        self._paid: dict[tuple[int, int], Fraction] = {}
-        self._rewards: dict[tuple[int, int], Any] = {}
-        self._count, self._ends = 0, False
+        self.states = list(map(str, states))
+        self.actions = list(map(str, actions))
+        self.intake = Intake()
+        self._moves: dict[Pair, list[tuple[int, Fraction]]] = {}
+        self._weighted_rewards: dict[Pair, Fraction] = {}
+        self._pair_rewards: dict[Pair, object] = {}
+        self._forbidden: set[Pair] = set()
+        self._transition_count = 0
+        self._has_sink = False
+
+    @staticmethod
+    def of_size(size: int, width: int, states: object, actions: object) -> Builder:
+        """States and actions without labels are numbered from 0."""
+        return Builder(
+            range(size) if states is None else items(states, "The list of state labels", size),
+            range(width) if actions is None else items(actions, "The list of action labels", width, "column"),
+        )
 
     def place(self, state: int, action: int) -> str:
         return printable(f"state {self.states[state]}, action {self.actions[action]}")
 
-    def add(self, state: int, action: int, target: int, chance: Any, reward: Any = 0, where: str = "") -> None:
+    def offer(self, state: int, action: int) -> None:
+        """List a pair. It is available if it gets transitions."""
+        self._moves.setdefault((state, action), [])
+
+    def forbid(self, state: int, action: int) -> None:
+        """The pair's reward is -inf."""
+        self.offer(state, action)
+        self._forbidden.add((state, action))
+
+    def pay(self, state: int, action: int, reward: object) -> None:
+        """The reward of a pair that has none per transition."""
+        self.offer(state, action)
+        self._pair_rewards[state, action] = reward
+
+    def add(self, state: int, action: int, target: int, chance: object, reward: object = 0, where: str = "") -> None:
         """One transition, with its own reward if it has one. Repeats add up."""
-        where, key = where or f"at {self.place(state, action)}", (state, action)
-        exact = self.intake.chance(chance, f"The probability {where}")
-        entries = self._entries.setdefault(key, [])
+        where = where or f"at {self.place(state, action)}"
+        pair = state, action
+        self._transition_count += 1
+        if self._transition_count > limits.TRANSITIONS:
+            require_size(1, 1, self._transition_count)
+        probability = self.intake.chance(chance, f"The probability {where}")
+        moves = self._moves.setdefault(pair, [])
+        if infinite_sign(reward) < 0:
+            if probability:
+                self.forbid(state, action)
+            return
         payment = self.intake.number(reward, f"The reward {where}")
-        if exact:
-            entries.append((len(self.states) if target == SINK else target, exact))
-            self._ends |= target == SINK
-            if payment:
-                self._paid[key] = self._paid.get(key, 0) + exact * payment
-        self._count += 1
-        if self._count > limits.TRANSITIONS:
-            require_size(1, 1, self._count)
+        if not probability:
+            return
+        if target == SINK:
+            self._has_sink = True
+            target = len(self.states)
+        moves.append((target, probability))
+        if payment:
+            self._weighted_rewards[pair] = self._weighted_rewards.get(pair, 0) + probability * payment
 
-    def pay(self, state: int, action: int, reward: Any) -> None:
-        """The reward of a pair that has none per transition. It makes the pair available, if it has transitions."""
-        self._rewards[state, action] = reward
-        self._entries.setdefault((state, action), [])
+    def allowed(self, state: int) -> list[int]:
+        return [action for action in range(len(self.actions)) if (state, action) not in self._forbidden]
 
-    def build(self, gamma: Any, rho: Any = None, copies: Any = None) -> MDP:
-        size, width = len(self.states) + self._ends, len(self.actions)
-        rewards: list[list[Any]] = [[0] * width for _ in range(size)]
-        rows, counts = [[NO_ROW] * width for _ in range(size)], [[0] * width for _ in range(size)]
-        for (s, a), entries in self._entries.items():
-            if not entries:
-                self.intake.note(
-                    "Actions taken to be unavailable because their transition row is all zero", self.place(s, a)
-                )
-                continue
-            row = rows[s][a] = Row.of(entries)
-            counts[s][a] = 1 if copies is None else copies[s][a]
-            # Over the row's own sum, so that renormalising the row leaves the mean reward as it is.
-            rewards[s][a] = self._rewards.get((s, a), self._paid.get((s, a), 0) / Fraction(sum(row.weights), row.total))
-        listed = {s for s, _ in self._entries}
-        most = max((sum(row) for row in counts), default=0) if copies is None else width
-        for s in range(size):
-            if s not in listed:
-                # A terminal state gets as many actions as the others, so that it does not leave the paper's setting.
-                rows[s], counts[s] = [Row((s,), (1,), 1)] * width, [int(a < most) for a in range(width)]
-                if s < len(self.states):
-                    self.intake.note("States without rows, taken to be terminal", printable(self.states[s]))
-        labels = self.states
-        if self._ends:
-            start = [Fraction(1, size - 1)] * (size - 1) if rho is None else items(rho, "rho", size - 1)
-            rho, labels = [*start, 0], [*labels, _unused("terminal", labels)]
-        if not listed:
+    def has_moves(self, state: int) -> bool:
+        return any(self._moves.get((state, action)) for action in range(len(self.actions)))
+
+    def build(self, gamma: object, rho: object = None, copies: Sequence[Sequence[object]] | None = None) -> MDP:
+        if not self._moves:
             raise InputError("The model has no transitions.")
+        labels = self.states
+        if self._has_sink:
+            labels = [*labels, _unused("terminal", labels)]
+            rho = self._start_outside_sink(rho)
+        width = len(self.actions)
+        rewards: list[list[object]] = [[0] * width for _ in labels]
+        counts: list[list[object]] = [[0] * width for _ in labels]
+        rows = [[NO_ROW] * width for _ in labels]
+        for (state, action), moves in self._moves.items():
+            if (state, action) in self._forbidden:
+                self.intake.note(FORBIDDEN, self.place(state, action))
+            elif not moves:
+                self.intake.note(ZERO_ROW, self.place(state, action))
+            else:
+                rows[state][action] = Row.of(moves)
+                rewards[state][action] = self._reward((state, action), rows[state][action])
+                counts[state][action] = 1 if copies is None else copies[state][action]
+        # A terminal state gets as many actions as the others, so that it does not leave the paper's setting.
+        most_actions = max(width - row.count(0) for row in counts)
+        for state in self._terminal_states(len(labels)):
+            rows[state] = [Row((state,), (1,), 1)] * width
+            counts[state] = [int(action < most_actions) for action in range(width)]
         mdp = MDP(rewards, rows, gamma, rho=rho, copies=counts, states=labels, actions=self.actions)
         mdp.changes = self.intake.report() + mdp.changes
         return mdp
+
+    def _reward(self, pair: Pair, row: Row) -> object:
+        if pair in self._pair_rewards:
+            return self._pair_rewards[pair]
+        # Over the row's own sum, so that renormalising the row leaves the mean reward as it is.
+        return self._weighted_rewards.get(pair, 0) / Fraction(sum(row.weights), row.total)
+
+    def _terminal_states(self, count: int) -> list[int]:
+        listed = {state for state, _ in self._moves}
+        terminal = [state for state in range(count) if state not in listed]
+        for state in terminal:
+            if state < len(self.states):
+                self.intake.note("States without rows, taken to be terminal", printable(self.states[state]))
+        return terminal
+
+    def _start_outside_sink(self, rho: object) -> Row:
+        size = len(self.states)
+        if rho is None:
+            return Row.of_weights((state, 1) for state in range(size))
+        return self.intake.row(rho, size, "rho")
 
 
 def _unused(label: str, labels: list[str]) -> str:

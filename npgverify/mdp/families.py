@@ -6,7 +6,6 @@ import inspect
 import random
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any
 
 from npgverify import limits
 from npgverify.errors import InputError, quote, suggestion
@@ -17,31 +16,31 @@ from npgverify.rationals import rational, read_whole
 __all__ = ["all_dummy", "bandit", "chain", "fork", "garnet", "grid", "paper", "tied", "trap"]
 
 
-def _count(value: Any, what: str, least: int = 1) -> int:
+def _count(value: object, what: str, least: int = 1) -> int:
     return read_whole(value, what, least, limits.COPIES)
 
 
-def _probability(value: Any, what: str) -> Fraction:
+def _probability(value: object, what: str) -> Fraction:
     exact = rational(value, what)
     if not 0 <= exact <= 1:
         raise InputError(f"{what} must be between 0 and 1, not {quote(value)}.")
     return exact
 
 
-def _draws(seed: Any) -> Callable[[int], int]:
+def _draws(seed: object) -> Callable[[int], int]:
     """Integers below a bound. Of Python's generator, only `random()` is promised to stay the same across versions."""
     uniform = random.Random(_count(seed, "seed", 0)).random
     return lambda bound: int(uniform() * bound)
 
 
-def bandit(rewards: Sequence[Any] | str = (1, 0), gamma: Any = "9/10", actions: Any = None) -> MDP:
+def bandit(rewards: Sequence[object] | str = (1, 0), gamma: object = "9/10", actions: object = None) -> MDP:
     """One state. The last reward is repeated until there are `actions` actions. As text, rewards are `1;1/2;0`."""
     listed = rewards.replace(";", " ").split() if isinstance(rewards, str) else list(rewards)
     extra = 0 if actions is None else _count(actions, "actions", len(listed)) - len(listed)
     return MDP([listed], [[[1]] * len(listed)], gamma, copies=[[1] * (len(listed) - 1) + [1 + extra]])
 
 
-def fork(gamma: Any = "9/10", c: Any = "8/9", actions: Any = 2) -> MDP:
+def fork(gamma: object = "9/10", c: object = "8/9", actions: object = 2) -> MDP:
     """The start leads to `good`, where only the first action pays 1, or to `safe`, where every action pays c."""
     return MDP(
         [[0, 0], [1, 0], [c, c]],
@@ -53,14 +52,14 @@ def fork(gamma: Any = "9/10", c: Any = "8/9", actions: Any = 2) -> MDP:
     )
 
 
-def trap(gamma: Any = "9/10", actions: Any = 2) -> MDP:
+def trap(gamma: object = "9/10", actions: object = 2) -> MDP:
     """The first action pays 1 and stays. Every other pays 0 and falls into a state that pays 0 for ever."""
     copies = [[1, _count(actions, "actions", 2) - 1]] * 2
     moves = [[{0: 1}, {1: 1}], [{1: 1}, {1: 1}]]
     return MDP([[1, 0], [0, 0]], moves, gamma, rho=[1, 0], copies=copies, states=["start", "trap"])
 
 
-def chain(states: Any = 6, gamma: Any = "9/10", slip: Any = 0, bait: Any = 0) -> MDP:
+def chain(states: object = 6, gamma: object = "9/10", slip: object = 0, bait: object = 0) -> MDP:
     """`forward` pays 1 at the far end, and stays put with probability `slip`. `back` steps back and pays `bait`."""
     size, stay = _count(states, "states"), _probability(slip, "slip")
     require_size(size, 2)
@@ -68,7 +67,7 @@ def chain(states: Any = 6, gamma: Any = "9/10", slip: Any = 0, bait: Any = 0) ->
     return MDP([[int(s == size - 1), bait] for s in range(size)], moves, gamma, actions=["forward", "back"])
 
 
-def grid(size: Any = 3, gamma: Any = "9/10", slip: Any = 0) -> MDP:
+def grid(size: object = 3, gamma: object = "9/10", slip: object = 0) -> MDP:
     """A square grid whose last corner absorbs and pays 1. With probability `slip` a move goes in a random direction."""
     side, stray = _count(size, "size"), _probability(slip, "slip")
     require_size(side * side, 4)
@@ -81,20 +80,22 @@ def grid(size: Any = 3, gamma: Any = "9/10", slip: Any = 0) -> MDP:
     return MDP(rewards, moves, gamma, actions=["up", "down", "left", "right"])
 
 
-def tied(gamma: Any = "9/10") -> MDP:
+def tied(gamma: object = "9/10") -> MDP:
     """Ties of each kind: two optimal actions into twin states, duplicate actions and a dummy state."""
     rewards = [[0, 0, 0], [1, "1/2", "1/2"], ["1/2", 1, "1/2"], ["1/4"] * 3]
     return MDP(rewards, [[{1: 1}, {2: 1}, {3: 1}], [{1: 1}] * 3, [{2: 1}] * 3, [{3: 1}] * 3], gamma)
 
 
-def all_dummy(states: Any = 3, actions: Any = 2, gamma: Any = "9/10", reward: Any = "1/2") -> MDP:
+def all_dummy(states: object = 3, actions: object = 2, gamma: object = "9/10", reward: object = "1/2") -> MDP:
     """Every action pays the same, so every policy is optimal and Δ = ∞."""
     size, width = _count(states, "states"), _count(actions, "actions")
     require_size(size, width)
     return MDP([[reward] * width] * size, [[{(s + a) % size: 1} for a in range(width)] for s in range(size)], gamma)
 
 
-def garnet(states: Any = 5, actions: Any = 3, branching: Any = 2, gamma: Any = "9/10", seed: Any = 0) -> MDP:
+def garnet(
+    states: object = 5, actions: object = 3, branching: object = 2, gamma: object = "9/10", seed: object = 0
+) -> MDP:
     """Each action leads to `branching` random states, with random weights and a random reward in hundredths."""
     size, width, below = _count(states, "states"), _count(actions, "actions"), _draws(seed)
     fan = min(_count(branching, "branching"), size)
@@ -111,7 +112,7 @@ def garnet(states: Any = 5, actions: Any = 3, branching: Any = 2, gamma: Any = "
     return MDP(rewards, [[row() for _ in range(width)] for _ in range(size)], gamma)
 
 
-def paper(states: Any = 70, actions: Any = 10, gamma: Any = "9/10", seed: Any = 0) -> MDP:
+def paper(states: object = 70, actions: object = 10, gamma: object = "9/10", seed: object = 0) -> MDP:
     """The model of Section 4: uniform rewards and uniform rescaled rows, both drawn to four decimal places."""
     size, width, below = _count(states, "states"), _count(actions, "actions"), _draws(seed)
     require_size(size, width, size * width * size)
@@ -123,7 +124,7 @@ def paper(states: Any = 70, actions: Any = 10, gamma: Any = "9/10", seed: Any = 
 NAMES = [name.replace("_", "-") for name in __all__]
 
 
-def built_in(text: str, gamma: Any = None) -> MDP:
+def built_in(text: str, gamma: object = None) -> MDP:
     """The model that `NAME` or `NAME:key=value,key=value` names."""
     name, _, settings = text.partition(":")
     family = globals()[name.replace("-", "_")]
@@ -134,5 +135,7 @@ def built_in(text: str, gamma: Any = None) -> MDP:
             raise InputError(
                 f"{name} takes {', '.join(known)} as key=value, not {quote(setting)}.{suggestion(key, known)}"
             )
+        if key in arguments:
+            raise InputError(f"{name} is given {key} twice.")
         arguments[key] = value
     return family(**arguments | ({} if gamma is None else {"gamma": gamma}))

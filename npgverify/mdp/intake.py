@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -16,16 +15,27 @@ from npgverify.rationals import fraction_text, rational, to_flint
 ROW_TOLERANCE = Fraction(1, 100_000)
 """Probabilities that sum to within this of 1 are taken to be rounded, and are renormalised."""
 
+ZERO_ROW = "Actions taken to be unavailable because their transition row is all zero"
+FORBIDDEN = "Actions taken to be unavailable because their reward is -inf"
+
+
+def quote_some(names: Collection[object], most: int = 10) -> str:
+    """A list of names for a message."""
+    shown = ", ".join(map(quote, list(names)[:most]))
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
 
 def short(value: Fraction) -> str:
     """A number for a message."""
     return fraction_text(value) if value.denominator == 1 and abs(value) < 10**15 else decimal(to_flint(value), 18)
 
 
-def items(value: Any, what: str, length: int | None = None, per: str = "state") -> list[Any]:
+def items(value: object, what: str, length: int | None = None, per: str = "state") -> list[object]:
     """A list, of the right length."""
     if not isinstance(value, list | tuple | range | np.ndarray) or getattr(value, "ndim", 1) == 0:
         raise InputError(f"{what} must be a list, not {quote(value)}.")
+    if isinstance(value, np.ndarray) and not np.ma.is_masked(value):
+        value = np.asarray(value)  # the rows of an np.matrix would keep two axes
     if length is not None and len(value) != length:
         hint = " Lists cannot be ragged: mark a missing action with copies 0." if per == "action" else ""
         raise InputError(f"{what} has {len(value)} entries, but needs {length}, one per {per}.{hint}")
@@ -37,7 +47,7 @@ class Intake:
 
     def __init__(self) -> None:
         self._changes: dict[str, tuple[int, str]] = {}
-        self._seen: dict[tuple[type, Any], Fraction] = {}
+        self._seen: dict[tuple[type, object], Fraction] = {}
 
     def note(self, kind: str, example: str) -> None:
         count, first = self._changes.get(kind, (0, example))
@@ -49,7 +59,7 @@ class Intake:
             notify(change)
         return changes
 
-    def number(self, value: Any, what: str) -> Fraction:
+    def number(self, value: object, what: str) -> Fraction:
         if not isinstance(value, float | np.floating | str):
             return rational(value, what)
         key = type(value), value
@@ -62,13 +72,13 @@ class Intake:
                 self.note("Floats read as the simple fraction that they round to", f"{value!s} as {exact}")
         return self._seen[key]
 
-    def chance(self, value: Any, what: str) -> Fraction:
+    def chance(self, value: object, what: str) -> Fraction:
         chance = self.number(value, what)
         if chance.numerator < 0:
             raise InputError(f"{what} is negative: {short(chance)}.")
         return chance
 
-    def row(self, value: Any, size: int, what: str) -> Row:
+    def row(self, value: object, size: int, what: str) -> Row:
         """Probabilities as a list, or as a mapping from state numbers. The sum is not yet checked."""
         if isinstance(value, Row):
             return value
@@ -90,7 +100,7 @@ class Intake:
         return row.normalised()
 
 
-def _state_number(key: Any, size: int, what: str) -> int:
+def _state_number(key: object, size: int, what: str) -> int:
     text = str(key)
     if not (text.isascii() and text.isdigit() and len(text) < 12 and int(text) < size):
         raise InputError(f"{what} names state {quote(key)}, but states are numbered 0 to {size - 1}.")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any
 
+from npgverify.errors import notify
 from npgverify.files import fields_of
 from npgverify.mdp.model import MDP
 from npgverify.mdp.rows import Row
@@ -18,7 +19,19 @@ _REMARKS = ("name", "title", "description", "comment")
 def model_from_json(data: Any, gamma: Any = None) -> MDP:
     fields = fields_of(data, "The model", ("rewards", "transitions"), _OPTIONAL + _REMARKS)
     fields["gamma"] = fields.get("gamma") if gamma is None else gamma
-    return MDP(**{key: value for key, value in fields.items() if key not in _REMARKS})
+    mdp = MDP(**{key: value for key, value in fields.items() if key not in _REMARKS})
+    written_by_hand = "format" not in data
+    if written_by_hand and _keys_could_be_labels(fields, mdp):
+        notify("The keys of sparse rows were read as positions, counted from 0, and not as the states' labels.")
+    return mdp
+
+
+def _keys_could_be_labels(fields: dict[str, Any], mdp: MDP) -> bool:
+    misplaced = {label for position, label in enumerate(mdp.states) if label.isdigit() and label != str(position)}
+    if not misplaced:
+        return False
+    rows = [fields.get("rho"), *(row for rows in fields["transitions"] for row in rows)]
+    return any(str(key) in misplaced for row in rows if isinstance(row, dict) for key in row)
 
 
 def json_number(value: Fraction) -> int | str:

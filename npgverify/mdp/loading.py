@@ -5,59 +5,91 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+
+import numpy as np
 
 from npgverify.errors import InputError, quote, suggestion
 from npgverify.files import parse_json, read_text
-from npgverify.mdp import adapters, arrays, families
-from npgverify.mdp.csv_format import model_from_csv
+from npgverify.mdp import families
+from npgverify.mdp.arrays import from_arrays
+from npgverify.mdp.arrays.mat_format import read_mat
+from npgverify.mdp.arrays.matlab import from_matlab
+from npgverify.mdp.arrays.named import from_named_arrays
+from npgverify.mdp.arrays.npz_format import read_npz, read_open_npz
+from npgverify.mdp.arrays.pairs import from_discrete_dp, is_discrete_dp
+from npgverify.mdp.environments.reading import from_environment, is_environment
+from npgverify.mdp.environments.registry import from_environment_id
 from npgverify.mdp.json_format import model_from_json
+from npgverify.mdp.mappings import from_mapping, refuse_layout
 from npgverify.mdp.model import MDP
-from npgverify.mdp.npz_format import read_npz
+from npgverify.mdp.tables.csv_format import model_from_csv
+from npgverify.mdp.tables.frames import is_frame, model_from_frame
+from npgverify.mdp.tables.xlsx_format import model_from_xlsx
+
+_NOT_READ = (".xls", ".xlsb", ".ods", ".npy", ".pkl", ".pickle", ".parquet", ".h5")
 
 
-def load(source: Any, gamma: Any = None, *, layout: str | None = None, encoding: str | None = None) -> MDP:
-    """Read a JSON, CSV or .npz file, a built-in name, `gym:ID`, a Gymnasium environment, a QuantEcon `DiscreteDP`,
-    or a pair of arrays (transitions, rewards). `gamma` supplies or overrides the discount.
+def load(source: object, gamma: object = None, *, layout: str | None = None, encoding: str | None = None) -> MDP:
+    """Read a JSON, CSV, .xlsx, .npz or .mat file, a built-in name, `gym:ID`, a Gymnasium environment or its table,
+    a QuantEcon `DiscreteDP`, a DataFrame of transitions, a dict of arrays, or the pair (transitions, rewards).
+    `gamma` supplies or overrides the discount.
 
     >>> load("fork:c=3/5", gamma="1/2")
     MDP(states=3, actions=2, gamma=1/2)
     """
-    if isinstance(source, tuple | list) and len(source) == 2:
-        return arrays.from_arrays(source[0], source[1], gamma, layout=layout)
-    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".npz":
-        return read_npz(source, gamma, layout)
-    if layout is not None:
-        raise InputError("A layout applies only to arrays and .npz files.")
     if isinstance(source, MDP):
+        refuse_layout(layout)
         return source if gamma is None else source.replace(gamma=gamma)
     if isinstance(source, str | os.PathLike):
-        return _named(os.fspath(source), gamma, encoding)
+        return _from_name(os.fsdecode(source), gamma, layout, encoding)
+    if isinstance(source, tuple | list) and len(source) == 2:
+        return from_arrays(source[0], source[1], gamma, layout=layout)
+    if isinstance(source, np.lib.npyio.NpzFile):
+        return from_named_arrays(read_open_npz(source), "The .npz file", gamma, layout)
     if isinstance(source, Mapping):
-        return model_from_json(dict(source), gamma)
-    if all(hasattr(source, name) for name in ("R", "Q", "beta")):
-        return adapters.from_discrete_dp(source, gamma)
-    if hasattr(source, "unwrapped"):
-        return adapters.from_environment(source, gamma)
+        return from_mapping(source, "The dict", gamma, layout)
+    if is_frame(source):
+        refuse_layout(layout)
+        return model_from_frame(source, gamma)
+    if is_discrete_dp(source):
+        refuse_layout(layout)
+        return from_discrete_dp(source, gamma)
+    if is_environment(source):
+        return from_environment(source, gamma, layout)
     raise InputError(f"No model can be read from {quote(source)}. For arrays, pass the pair (transitions, rewards).")
 
 
-def _named(name: str, gamma: Any, encoding: str | None) -> MDP:
+def _from_name(name: str, gamma: object, layout: str | None, encoding: str | None) -> MDP:
+    family, _, rest = name.partition(":")
     if not os.path.isfile(name):
-        family = name.partition(":")[0]
         if family == "gym":
-            return adapters.from_environment_id(name.partition(":")[2], gamma)
+            return from_environment_id(rest, gamma, layout)
         if family.replace("_", "-") in families.NAMES:
+            refuse_layout(layout)
             return families.built_in(name, gamma)
-        if not os.path.exists(name):
-            raise InputError(
-                f"{quote(name, 200)} is neither a file nor a built-in model.{suggestion(family, families.NAMES)} "
-                f"The built-in ones are {', '.join(families.NAMES)} and gym:ID."
-            )
-    suffix = Path(name).suffix.lower()
-    if suffix in (".xlsx", ".xls", ".ods", ".npy", ".pkl", ".mat"):
-        raise InputError(f"{suffix} files are not read. Save the model as CSV, JSON or .npz.")
-    text = read_text(name, encoding=encoding)
+    if not os.path.exists(name):
+        raise InputError(
+            f"{quote(name, 200)} is neither a file nor a built-in model.{suggestion(family, families.NAMES)} "
+            f"The built-in ones are {', '.join(families.NAMES)} and gym:ID."
+        )
+    return _from_file(name, gamma, layout, encoding)
+
+
+def _from_file(path: str, gamma: object, layout: str | None, encoding: str | None) -> MDP:
+    suffix = Path(path).suffix.lower()
+    source = quote(path, 200)
+    if suffix in _NOT_READ:
+        raise InputError(f"{suffix} files are not read. Save the model as CSV, JSON, .xlsx, .npz or .mat.")
+    if suffix == ".npz":
+        return from_named_arrays(read_npz(path), source, gamma, layout)
+    if suffix == ".mat":
+        return from_matlab(read_mat(path), source, gamma, layout)
+    if suffix in (".xlsx", ".xlsm"):
+        refuse_layout(layout)
+        return model_from_xlsx(path, gamma)
+    text = read_text(path, encoding=encoding)
     if suffix == ".json" or text.lstrip().startswith("{"):
-        return model_from_json(parse_json(text, name), gamma)
+        data = parse_json(text, path)
+        return from_mapping(data, source, gamma, layout) if isinstance(data, dict) else model_from_json(data, gamma)
+    refuse_layout(layout)
     return model_from_csv(text, gamma)

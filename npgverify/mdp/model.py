@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -12,9 +11,13 @@ from npgverify import limits
 from npgverify.display import Displayed, Plotted
 from npgverify.errors import InputError, LimitError, notify, printable, quote
 from npgverify.files import PathLike, json_text, write_atomically
-from npgverify.mdp.intake import Intake, items, short
+from npgverify.mdp.intake import FORBIDDEN, ZERO_ROW, Intake, items, short
 from npgverify.mdp.rows import NO_ROW, Row
-from npgverify.rationals import fraction_text, read_whole
+from npgverify.rationals import fraction_text, infinite_sign, read_whole
+
+_ONE_IF_IT_MOVES = object()
+"""Stands for the number of copies when the model gives none."""
+_UNAVAILABLE = Fraction(0), NO_ROW, 0
 
 
 def require_size(states: int, actions: int = 1, transitions: int = 0) -> None:
@@ -41,14 +44,14 @@ class MDP(Displayed, Plotted):
 
     def __init__(
         self,
-        rewards: Any,
-        transitions: Any,
-        gamma: Any,
+        rewards: object,
+        transitions: object,
+        gamma: object,
         *,
-        rho: Any = None,
-        copies: Any = None,
-        states: Sequence[Any] | None = None,
-        actions: Sequence[Any] | None = None,
+        rho: object = None,
+        copies: object = None,
+        states: object = None,
+        actions: object = None,
     ) -> None:
         intake = Intake()
         if gamma is None:
@@ -74,29 +77,46 @@ class MDP(Displayed, Plotted):
         self.changes = intake.report()
         self.cache: dict[Any, Any] = {}
 
-    def _read_state(self, s: int, rewards: Any, rows: Any, copies: Any, intake: Intake) -> tuple[Any, Any, Any]:
+    def _read_state(
+        self, s: int, rewards: object, rows: object, copies: object, intake: Intake
+    ) -> tuple[tuple[Fraction, ...], tuple[Row, ...], tuple[int, ...]]:
         width = len(self.actions)
-        rewards, rows = (
+        given = zip(
             items(rewards, f"rewards[{s}]", width, "action"),
             items(rows, f"transitions[{s}]", width, "action"),
+            [_ONE_IF_IT_MOVES] * width if copies is None else items(copies, f"copies[{s}]", width, "action"),
+            strict=True,
         )
-        counts = [1] * width if copies is None else items(copies, f"copies[{s}]", width, "action")
-        for a in range(width):
-            where = self.place(s, a)
-            if type(counts[a]) is not int or not 0 <= counts[a] <= limits.COPIES:
-                counts[a] = read_whole(counts[a], f"The number of copies at {where}", 0, limits.COPIES)
-            rows[a] = intake.row(rows[a], len(self.states), f"The transition row of {where}") if counts[a] else NO_ROW
-            if copies is None and not rows[a].targets:
-                intake.note("Actions taken to be unavailable because their transition row is all zero", where)
-                counts[a] = 0
-            if counts[a]:
-                rows[a] = intake.summing_to_one(rows[a], f"The transition row of {where}")
-            rewards[a] = intake.number(rewards[a], f"The reward at {where}") if counts[a] else Fraction(0)
+        pairs = [self._read_pair(self.place(s, a), *pair, intake) for a, pair in enumerate(given)]
+        exact_rewards, exact_rows, counts = zip(*pairs, strict=True)
         if not any(counts):
             raise InputError(
-                f"State {printable(self.states[s])} has no available action. Give a terminal state a self-loop."
+                f"State {printable(self.states[s])} has no available action. "
+                "If the episode ends there, give it an action that leads to a state that stays and pays 0."
             )
-        return tuple(rewards), tuple(rows), tuple(counts)
+        return exact_rewards, exact_rows, counts
+
+    def _read_pair(
+        self, where: str, reward: object, chances: object, copies: object, intake: Intake
+    ) -> tuple[Fraction, Row, int]:
+        if copies is _ONE_IF_IT_MOVES:
+            count = 1
+        elif type(copies) is int and 0 <= copies <= limits.COPIES:
+            count = copies
+        else:
+            count = read_whole(copies, f"The number of copies at {where}", 0, limits.COPIES)
+        if not count:
+            return _UNAVAILABLE
+        if infinite_sign(reward) < 0:
+            intake.note(FORBIDDEN, where)
+            return _UNAVAILABLE
+        what = f"The transition row of {where}"
+        row = intake.row(chances, len(self.states), what)
+        if copies is _ONE_IF_IT_MOVES and not row.targets:
+            intake.note(ZERO_ROW, where)
+            return _UNAVAILABLE
+        row = intake.summing_to_one(row, what)
+        return intake.number(reward, f"The reward at {where}"), row, count
 
     def place(self, state: int, action: int | None = None) -> str:
         """'state left, action jump', with the model's own labels."""
@@ -166,7 +186,7 @@ class MDP(Displayed, Plotted):
         return f"MDP(states={self.n_states}, actions={self.n_actions}, gamma={fraction_text(self.gamma)})"
 
 
-def _labels(labels: Sequence[Any] | None, count: int, what: str) -> tuple[str, ...]:
+def _labels(labels: object, count: int, what: str) -> tuple[str, ...]:
     if labels is None:
         return tuple(map(str, range(count)))
     texts = tuple(map(str, items(labels, f"The list of {what} labels", count, what)))

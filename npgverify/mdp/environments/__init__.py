@@ -1,0 +1,1 @@
+"""Models from Gymnasium environments. Gymnasium is imported only when an ID names one."""

@@ -1,0 +1,53 @@
+"""Which kind of model a dict or a JSON object holds: the JSON form, arrays by name, or a Gymnasium table."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from npgverify.errors import InputError
+from npgverify.mdp.arrays.containers import is_array
+from npgverify.mdp.arrays.matlab import from_matlab
+from npgverify.mdp.arrays.named import assume_layout, from_fields, from_named_arrays, names_transitions, pick_fields
+from npgverify.mdp.environments.table import from_table
+from npgverify.mdp.json_format import model_from_json
+from npgverify.mdp.model import MDP
+
+
+def from_mapping(mapping: Mapping[object, object], source: str, gamma: object, layout: object) -> MDP:
+    named = {str(key): value for key, value in mapping.items()}
+    by_lower_case = {name.strip().lower(): value for name, value in named.items()}
+    if "__header__" in named:  # what scipy.io.loadmat returns
+        return from_matlab(named, source, gamma, layout)
+    if _is_keyed_by_state(mapping):
+        refuse_layout(layout)
+        return from_table(mapping, gamma)
+    if "format" in by_lower_case or not names_transitions(named):
+        refuse_layout(layout)
+        return model_from_json(dict(mapping), gamma)
+    if not {"transitions", "rewards"} <= by_lower_case.keys() or "s_indices" in by_lower_case:
+        return from_named_arrays(named, source, gamma, layout)
+    if layout is None and "layout" not in by_lower_case and not _holds_arrays(by_lower_case["transitions"]):
+        return model_from_json(dict(mapping), gamma)
+    fields = pick_fields(named, source, gamma, layout)
+    assume_layout(fields, "SAS", "as in the JSON form")
+    return from_fields(fields)
+
+
+def refuse_layout(layout: object) -> None:
+    if layout is not None:
+        raise InputError("A layout applies only to arrays, and to .npz and .mat files.")
+
+
+def _is_keyed_by_state(mapping: Mapping[object, object]) -> bool:
+    """Fields have names. States have numbers, or labels that each lead to a dict of actions."""
+    numbered = all(not isinstance(key, str) or key.isdigit() for key in mapping)
+    nested = all(isinstance(value, Mapping) for value in mapping.values())
+    return bool(mapping) and (numbered or nested)
+
+
+def _holds_arrays(transitions: object) -> bool:
+    if isinstance(transitions, list | tuple):
+        return bool(transitions) and all(map(is_array, transitions))
+    return is_array(transitions) and getattr(transitions, "dtype", None) != np.dtype(object)

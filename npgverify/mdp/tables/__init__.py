@@ -1,0 +1,1 @@
+"""Models from transition lists: CSV files, spreadsheets and data frames."""

@@ -1,0 +1,141 @@
+"""A model from the rows of a transition list."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+from npgverify.errors import InputError, LimitError, notify, quote
+from npgverify.mdp.builder import SINK, Builder
+from npgverify.mdp.intake import Intake
+from npgverify.mdp.model import MDP
+from npgverify.mdp.tables.columns import Header, Line, Record
+from npgverify.mdp.tables.identifiers import Identifiers, number_or_text
+from npgverify.mdp.tables.outcomes import require_one_model
+from npgverify.rationals import infinite_sign, rational
+
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_TRUTH: dict[Decimal | str, bool] = {
+    **dict.fromkeys((Decimal(1), "true", "t", "yes", "y"), True),
+    **dict.fromkeys((Decimal(0), "false", "f", "no", "n", ""), False),
+}
+
+
+def model_from_table(names: Sequence[object], lines: Sequence[Line], gamma: object) -> MDP:
+    header = Header(names)
+    records = _with_decimal_points(header.records(lines))
+    states, actions = _identifiers(records, as_written=False)
+    if len({record.outcome for record in records}) > 1:
+        _check_outcomes(header, records, states, actions)
+    _notify_of_assumptions(header, records)
+    try:
+        mdp = _fill(header, records, states, actions).build(gamma)
+    except LimitError:
+        raise
+    except InputError as error:
+        # Labels such as 1.1 and 1.10 are two states after all, if only then the table is a model.
+        merged = states.merges_spellings or actions.merges_spellings
+        as_written = _model_as_written(header, records, gamma) if merged else None
+        if as_written is None:
+            raise InputError(" ".join([str(error), *states.doubts(), *actions.doubts()])) from None
+        mdp = as_written
+        states, actions = _identifiers(records, as_written=True)
+    for doubt in states.doubts() + actions.doubts():
+        notify(doubt)
+    return mdp
+
+
+def _identifiers(records: list[Record], *, as_written: bool) -> tuple[Identifiers, Identifiers]:
+    sources = [record.state for record in records]
+    targets = [record.next_state for record in records if record.next_state]
+    states = Identifiers(sources + targets, "state", as_written=as_written)
+    actions = Identifiers((record.action for record in records), "action", as_written=as_written)
+    return states, actions
+
+
+def _model_as_written(header: Header, records: list[Record], gamma: object) -> MDP | None:
+    try:
+        return _fill(header, records, *_identifiers(records, as_written=True)).build(gamma)
+    except InputError:
+        return None
+
+
+def _fill(header: Header, records: list[Record], states: Identifiers, actions: Identifiers) -> Builder:
+    builder = Builder(states.labels, actions.labels)
+    for record in records:
+        if _ends(record):
+            target = SINK
+        elif record.next_state:
+            target = states.index[record.next_state]
+        else:
+            raise InputError(f"There is no next_state on {record.place}.")
+        reward = _minus_cost(record, builder.intake) if header.holds_costs else record.reward
+        state, action = states.index[record.state], actions.index[record.action]
+        builder.add(state, action, target, record.probability, reward, f"on {record.place}")
+    return builder
+
+
+def _ends(record: Record) -> bool:
+    ends = _TRUTH.get(number_or_text(record.terminated.lower()))
+    if ends is None:
+        raise InputError(f"On {record.place}, terminated must be true or false, not {quote(record.terminated)}.")
+    return ends
+
+
+def _minus_cost(record: Record, intake: Intake) -> object:
+    if infinite_sign(record.reward) > 0:
+        return -math.inf
+    return -intake.number(record.reward, f"The cost on {record.place}")
+
+
+def _check_outcomes(header: Header, records: list[Record], states: Identifiers, actions: Identifiers) -> None:
+    rows = []
+    for record in records:
+        pair = states.index[record.state], actions.index[record.action]
+        rows.append((record.outcome, pair, rational(record.probability, f"The probability on {record.place}")))
+    require_one_model(header.name_of("outcome"), rows)
+
+
+def _notify_of_assumptions(header: Header, records: list[Record]) -> None:
+    if header.holds_costs:
+        name = quote(header.name_of("reward"))
+        notify(f"The column {name} holds costs. Rewards are minus the costs, so values are minus the expected costs.")
+    blank = next((record for record in records if not record.terminated), None)
+    if blank and any(record.terminated and not _ends(record) for record in records):
+        notify(f"Empty cells in the column {quote(header.name_of('terminated'))} were read as false: {blank.place}.")
+    targets = {record.next_state for record in records}
+    for record in records:
+        if record.state.startswith("#") and record.state not in targets:
+            notify(f"{quote(record.state)} on {record.place} was read as a state. If the row is a comment, delete it.")
+            break
+
+
+def _with_decimal_points(records: list[Record]) -> list[Record]:
+    """Read a comma as the decimal mark, once the table has shown that this is what it means."""
+    cells = [(record.place, cell) for record in records for cell in (record.probability, record.reward)]
+    texts = [(place, cell.strip()) for place, cell in cells if isinstance(cell, str)]
+    commas = [(place, text) for place, text in texts if "," in text]
+    if not commas:
+        return records
+    comma_place, with_comma = commas[0]
+    for point_place, text in texts:
+        if "." in text:
+            raise InputError(
+                f"On {comma_place} is {quote(with_comma)} and on {point_place} is {quote(text)}: "
+                "is the decimal mark a comma or a point? Use one, and no thousands separator."
+            )
+    if all(_THOUSANDS.fullmatch(text) for _, text in commas):
+        raise InputError(
+            f"On {comma_place}, {quote(with_comma)} is ambiguous: the comma could mark decimals or thousands. "
+            "Use a decimal point, and no thousands separator."
+        )
+    return [
+        record._replace(probability=_with_point(record.probability), reward=_with_point(record.reward))
+        for record in records
+    ]
+
+
+def _with_point(cell: object) -> object:
+    return cell.replace(",", ".") if isinstance(cell, str) else cell
