@@ -84,7 +84,23 @@ def xlsx_seeds() -> list[bytes]:
     for row in TABLE:
         book.active.append([*row, "=1+1" if row is not TABLE[0] else "check"])
     archive = written(book.save)
-    return [archive, spelt_out(archive, skip=("theme", "docProps"))]
+    return [archive, spelt_out(archive, skip=("theme", "docProps")), csv_seeds()[0]]
+
+
+def workbook_of(data: bytes) -> bytes:
+    """Random changes to XML nearly all fail to parse. So an input may also be the cells, with commas between them."""
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for line in data.decode(errors="replace").splitlines():
+        sheet.append([cell_of(text) for text in line.split(",")])
+    return written(book.save)
+
+
+def cell_of(text: str) -> object:
+    for number_type in (int, float):
+        with contextlib.suppress(ValueError):
+            return number_type(text[:100])
+    return "".join(filter(str.isprintable, text)) or None
 
 
 def name_seeds() -> list[bytes]:
@@ -125,6 +141,14 @@ def zipped(data: bytes) -> bytes:
     return file.getvalue()
 
 
+def file_of(kind: str, data: bytes) -> bytes:
+    if kind in ("npz", "xlsx") and BETWEEN_MEMBERS in data:
+        return zipped(data)
+    if kind == "xlsx" and not data.startswith(b"PK"):
+        return workbook_of(data)
+    return data
+
+
 def read(kind: str, folder: Path, data: bytes) -> None:
     source: str | Path
     if kind == "name":
@@ -133,8 +157,7 @@ def read(kind: str, folder: Path, data: bytes) -> None:
             return
     else:
         source = folder / f"model.{kind}"
-        is_spelt_out = kind in ("npz", "xlsx") and BETWEEN_MEMBERS in data
-        source.write_bytes(zipped(data) if is_spelt_out else data)
+        source.write_bytes(file_of(kind, data))
     with contextlib.suppress(InputError):
         load(source, "9/10").to_json()
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import codecs
+import io
 import json
 import os
 import re
 import secrets
+import zipfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -34,6 +36,14 @@ def read_bytes(path: PathLike, limit: int = limits.FILE_BYTES) -> bytes:
     if too_long or len(data) > limit:
         raise LimitError(f"{quote(path, 200)} is larger than the limit of {limit // 10**6} MB.")
     return data
+
+
+def open_archive(data: bytes) -> zipfile.ZipFile:
+    """Python unpacks bzip2 and LZMA without a limit. Neither NumPy nor a spreadsheet program writes them."""
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in archive.infolist()):
+        raise ValueError("it is compressed in an unusual way")
+    return archive
 
 
 def require_unpacked_size(source: str, size: int, limit: int = UNPACKED_BYTES) -> None:

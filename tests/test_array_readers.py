@@ -3,6 +3,7 @@
 import collections
 import struct
 import warnings
+import zipfile
 import zlib
 from fractions import Fraction as F
 from types import SimpleNamespace
@@ -76,6 +77,12 @@ def test_matrices_and_generators():
     assert values(MDP(np.matrix([[1, 0]]), [np.matrix([[1], [1]])], 0.5)) == [2]
 
 
+@pytest.mark.parametrize("form", [sparse.dok_matrix, sparse.lil_array, sparse.coo_array])
+def test_every_sparse_format(form):
+    solver = SimpleNamespace(P=tuple(map(form, FOREST_P)), R=form(FOREST_R), discount=0.9)
+    assert values(solver) == FOREST_V
+
+
 def test_what_an_array_hides_is_not_dropped_in_silence():
     with pytest.raises(InputError, match="masked"):
         from_arrays(FOREST_P, np.ma.masked_equal(FOREST_R, 4), 0.9)
@@ -124,8 +131,20 @@ def test_named_arrays_from_a_path_an_open_file_and_a_dict(tmp_path):
         np.savez(path, **arrays)
         with np.load(path) as opened:
             assert values(path) == values(opened) == values(dict(opened)) == values(arrays) == FOREST_V
+    with pytest.raises(InputError, match="needs arrays"):
+        npg.load({"P": FOREST_P, "R": None})
     with pytest.raises(InputError, match="closed"):
         npg.load(opened)
+
+
+def test_damaged_npz_files_name_the_cause(tmp_path):
+    np.savez(tmp_path / "m.npz", P=FOREST_P, R=FOREST_R, layout=np.uint32([2**31]).view("U1"))
+    with pytest.raises(InputError, match="not Unicode"):
+        npg.load(tmp_path / "m.npz", 0.9)
+    with zipfile.ZipFile(tmp_path / "m.npz", "w", zipfile.ZIP_BZIP2) as archive:
+        archive.writestr("P.npy", b"")
+    with pytest.raises(InputError, match="compressed"):
+        npg.load(tmp_path / "m.npz", 0.9)
 
 
 def test_pickles_are_loaded_only_by_the_caller(tmp_path):

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from npgverify import limits
 from npgverify.errors import InputError, printable
-from npgverify.mdp.intake import FORBIDDEN, ZERO_ROW, Intake, items
+from npgverify.mdp.intake import FORBIDDEN, ZERO_ROW, Intake, items, label_text
 from npgverify.mdp.model import MDP, require_size
 from npgverify.mdp.rows import NO_ROW, Row
 from npgverify.rationals import infinite_sign
@@ -21,8 +21,8 @@ Pair = tuple[int, int]
 class Builder:
     def __init__(self, states: Sequence[object], actions: Sequence[object]) -> None:
         require_size(len(states), len(actions))
-        self.states = list(map(str, states))
-        self.actions = list(map(str, actions))
+        self.states = list(map(label_text, states))
+        self.actions = list(map(label_text, actions))
         self.intake = Intake()
         self._moves: dict[Pair, list[tuple[int, Fraction]]] = {}
         self._weighted_rewards: dict[Pair, Fraction] = {}
@@ -106,7 +106,7 @@ class Builder:
                 rewards[state][action] = self._reward((state, action), rows[state][action])
                 counts[state][action] = 1 if copies is None else copies[state][action]
         # A terminal state gets as many actions as the others, so that it does not leave the paper's setting.
-        most_actions = max(width - row.count(0) for row in counts)
+        most_actions = max(width - row.count(NO_ROW) for row in rows)
         for state in self._terminal_states(len(labels)):
             rows[state] = [Row((state,), (1,), 1)] * width
             counts[state] = [int(action < most_actions) for action in range(width)]

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from npgverify.errors import InputError, notify, quote
+from npgverify.errors import InputError, LimitError, notify, quote
 from npgverify.language.decimals import decimal
 from npgverify.mdp.rows import Row
 from npgverify.rationals import fraction_text, rational, to_flint
@@ -23,6 +23,13 @@ def quote_some(names: Collection[object], most: int = 10) -> str:
     """A list of names for a message."""
     shown = ", ".join(map(quote, list(names)[:most]))
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def label_text(label: object) -> str:
+    try:
+        return str(label)
+    except ValueError:  # Python refuses to print an integer of more than 4,300 digits
+        raise LimitError("A label or an id is an integer that is too long to print.") from None
 
 
 def short(value: Fraction) -> str:

@@ -12,6 +12,7 @@ from npgverify.errors import InputError, quote, suggestion
 from npgverify.files import parse_json, read_text
 from npgverify.mdp import families
 from npgverify.mdp.arrays import from_arrays
+from npgverify.mdp.arrays.containers import is_sparse
 from npgverify.mdp.arrays.mat_format import read_mat
 from npgverify.mdp.arrays.matlab import from_matlab
 from npgverify.mdp.arrays.named import from_named_arrays
@@ -46,7 +47,7 @@ def load(source: object, gamma: object = None, *, layout: str | None = None, enc
         return from_arrays(source[0], source[1], gamma, layout=layout)
     if isinstance(source, np.lib.npyio.NpzFile):
         return from_named_arrays(read_open_npz(source), "The .npz file", gamma, layout)
-    if isinstance(source, Mapping):
+    if isinstance(source, Mapping) and not is_sparse(source):
         return from_mapping(source, "The dict", gamma, layout)
     if is_frame(source):
         refuse_layout(layout)

@@ -44,7 +44,7 @@ def _is_keyed_by_state(mapping: Mapping[object, object]) -> bool:
     """Fields have names. States have numbers, or labels that each lead to a dict of actions."""
     numbered = all(not isinstance(key, str) or key.isdigit() for key in mapping)
     nested = all(isinstance(value, Mapping) for value in mapping.values())
-    return bool(mapping) and (numbered or nested)
+    return len(mapping) > 0 and (numbered or nested)
 
 
 def _holds_arrays(transitions: object) -> bool:

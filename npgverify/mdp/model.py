@@ -11,7 +11,7 @@ from npgverify import limits
 from npgverify.display import Displayed, Plotted
 from npgverify.errors import InputError, LimitError, notify, printable, quote
 from npgverify.files import PathLike, json_text, write_atomically
-from npgverify.mdp.intake import FORBIDDEN, ZERO_ROW, Intake, items, short
+from npgverify.mdp.intake import FORBIDDEN, ZERO_ROW, Intake, items, label_text, short
 from npgverify.mdp.rows import NO_ROW, Row
 from npgverify.rationals import fraction_text, infinite_sign, read_whole
 
@@ -189,7 +189,7 @@ class MDP(Displayed, Plotted):
 def _labels(labels: object, count: int, what: str) -> tuple[str, ...]:
     if labels is None:
         return tuple(map(str, range(count)))
-    texts = tuple(map(str, items(labels, f"The list of {what} labels", count, what)))
+    texts = tuple(map(label_text, items(labels, f"The list of {what} labels", count, what)))
     repeated, times = Counter(texts).most_common(1)[0]
     if times > 1:
         raise InputError(f"The {what} label {quote(repeated)} is used more than once.")

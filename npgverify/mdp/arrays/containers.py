@@ -64,7 +64,7 @@ def as_array(value: object, what: str) -> np.ndarray:
         raise
     except (ValueError, TypeError):
         raise _ragged(what) from None
-    if any(isinstance(entry, list | tuple | np.ndarray) for entry in array.ravel()):
+    if any(isinstance(entry, list | tuple) or is_array(entry) for entry in array.ravel()):
         raise _ragged(what)
     return array
 
@@ -85,7 +85,9 @@ def as_matrix(value: object, what: str) -> np.ndarray | csr_array:
         return as_array(value, what)
     from scipy.sparse import csr_array
 
-    require_size(value.shape[-1])
+    if value.ndim != 2:
+        return as_array(value, what)
+    require_size(value.shape[1])
     require_size(1, 1, value.shape[0])
     matrix = csr_array(value, copy=True)
     matrix.sum_duplicates()
@@ -93,8 +95,10 @@ def as_matrix(value: object, what: str) -> np.ndarray | csr_array:
 
 
 def entry_count(array: np.ndarray | csr_array) -> int:
-    """How many entries `row_entries` would give, over all rows."""
-    if isinstance(array, np.ndarray) and array.dtype.kind in "fiuO":
+    """How many entries may be non-zero."""
+    if isinstance(array, np.ndarray) and array.dtype == object:
+        return sum(type(entry) not in (int, float) or entry != 0 for entry in array.flat)
+    if isinstance(array, np.ndarray) and array.dtype.kind in "fiu":
         return int(np.count_nonzero(array))
     return array.size
 

@@ -15,6 +15,7 @@ from npgverify.mdp.arrays.containers import (
     members,
     row_entries,
 )
+from npgverify.mdp.intake import label_text
 from npgverify.mdp.model import require_size
 
 # Where the state, the action and the next state are among an array's axes.
@@ -39,6 +40,8 @@ class Cube:
 
     def _read_matrices(self, matrices: list[object], what: str) -> None:
         require_size(1, len(matrices))
+        for matrix in filter(is_sparse, matrices):
+            require_size(max(matrix.shape), len(matrices))
         self._matrices = [as_matrix(matrix, what) for matrix in matrices]
         shapes = {matrix.shape for matrix in self._matrices}
         if len(shapes) != 1 or self._matrices[0].ndim != 2:
@@ -67,7 +70,7 @@ def hides_its_layout(shape: tuple[int, ...]) -> bool:
 def _layout_name(layout: object) -> str | None:
     if layout is None:
         return None
-    name = re.sub(r"[^A-Z]", "", str(layout).upper())
+    name = re.sub(r"[^A-Z]", "", label_text(layout).upper())
     if name not in LAYOUTS:
         raise InputError(f"Unknown layout {quote(layout)}. Choose from {', '.join(LAYOUTS)}.")
     return name

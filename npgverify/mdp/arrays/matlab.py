@@ -11,7 +11,7 @@ from npgverify.errors import InputError, notify, quote
 from npgverify.mdp.arrays.containers import PerAction, as_array, is_sparse
 from npgverify.mdp.arrays.mat_format import Unsupported
 from npgverify.mdp.arrays.named import Fields, assume_layout, from_fields, names_transitions, pick_fields
-from npgverify.mdp.intake import quote_some
+from npgverify.mdp.intake import label_text, quote_some
 from npgverify.mdp.model import MDP, require_size
 
 
@@ -74,7 +74,7 @@ def _labels(value: object, what: str) -> list[str]:
         label = as_array(entry, what)
         if label.size != 1:
             raise InputError(f"Each label in {what} must be one piece of text or one number.")
-        text = str(label.item()).rstrip()  # the rows of a character matrix are padded
+        text = label_text(label.item()).rstrip()  # the rows of a character matrix are padded
         labels.append(text.removesuffix(".0") if label.dtype.kind == "f" else text)
     return labels
 

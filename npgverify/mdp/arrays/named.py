@@ -31,7 +31,7 @@ Fields = dict[str, object]
 
 
 def names_transitions(stored: Mapping[str, object]) -> bool:
-    return any(name.lower() in NAMES["transitions"] for name in stored)
+    return any(str(name).lower() in NAMES["transitions"] for name in stored)
 
 
 def from_named_arrays(stored: Mapping[str, object], source: str, gamma: object, layout: object) -> MDP:
@@ -47,9 +47,11 @@ def pick_fields(stored: Mapping[str, object], source: str, gamma: object, layout
     unused = list(stored)
     for field in NAMES:
         name = _name_of(field, stored, source)
-        if name is not None:
+        if name is None:
+            continue
+        unused.remove(name)
+        if stored[name] is not None:
             fields[field] = _decoded(stored[name])
-            unused.remove(name)
     if not {"transitions", "rewards"} <= fields.keys():
         held = quote_some(stored) or "nothing"
         raise InputError(f"{source} needs arrays named transitions (or P) and rewards (or R). It holds {held}.")

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import io
 import math
+import sys
 import warnings
 import zipfile
 
@@ -11,12 +11,12 @@ import numpy as np
 from numpy.lib import format as npy
 
 from npgverify.errors import InputError, quote
-from npgverify.files import PathLike, read_bytes, require_unpacked_size, unreadable_as
+from npgverify.files import PathLike, open_archive, read_bytes, require_unpacked_size, unreadable_as
 
 
 def read_npz(path: PathLike) -> dict[str, object]:
     source = quote(path, 200)
-    with unreadable_as(source, ".npz file"), zipfile.ZipFile(io.BytesIO(read_bytes(path))) as archive:
+    with unreadable_as(source, ".npz file"), open_archive(read_bytes(path)) as archive:
         return _read_archive(archive, source)
 
 
@@ -47,8 +47,17 @@ def _read_archive(archive: zipfile.ZipFile, source: str) -> dict[str, object]:
             unpacked += max(member.file_size, _declared_bytes(archive, member))
             require_unpacked_size(source, unpacked)
             with archive.open(member) as file:
-                arrays[name] = npy.read_array(file, allow_pickle=False)
+                arrays[name] = _with_valid_text(npy.read_array(file, allow_pickle=False))
     return arrays
+
+
+def _with_valid_text(array: np.ndarray) -> np.ndarray:
+    """NumPy does not check its characters until they are used, and then raises a SystemError."""
+    if array.dtype.kind == "U" and array.nbytes:
+        codes = array.ravel().view(array.dtype.str[0] + "u4")
+        if codes.max() > sys.maxunicode:
+            raise ValueError("its text is not Unicode")
+    return array
 
 
 def _declared_bytes(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> int:

@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from npgverify.errors import InputError, notify
-from npgverify.mdp.arrays.containers import PerAction, as_array, is_array, members
+from npgverify.mdp.arrays.containers import PerAction, as_array, is_array, is_sparse, members
 from npgverify.mdp.arrays.cube import LAYOUTS, Cube, is_per_action
 
 
 def read_rewards(rewards: object, moves: Cube, actions: Sequence[str]) -> np.ndarray | Cube:
     """An array of shape (S, A), or a cube if there is a reward for each transition."""
-    if isinstance(rewards, Mapping):
+    if isinstance(rewards, Mapping) and not is_sparse(rewards):  # a DOK matrix is a dict too
         return _from_vectors(_in_order_of(actions, rewards), moves)
     parts = members(rewards)
     if parts is not None:
@@ -83,7 +83,7 @@ def _per_transition(rewards: Cube, moves: Cube) -> Cube:
 
 
 def _notify_of_reading(square: np.ndarray, reading: str) -> None:
-    if not np.array_equal(square, square.T):
+    if square.tolist() != square.T.tolist():
         notify(
             f"With as many actions as states, the rewards can be read two ways. They were read as {reading}. "
             "If the other was meant, transpose them."

@@ -10,6 +10,7 @@ from typing import TypeGuard
 import numpy as np
 
 from npgverify.errors import InputError, quote
+from npgverify.mdp.arrays.containers import is_sparse
 from npgverify.mdp.builder import SINK, Builder
 from npgverify.mdp.model import MDP
 
@@ -19,6 +20,8 @@ _FORM = "P[s][a] must list (probability, next state, reward, terminated)."
 def is_table(value: object) -> bool:
     """A table is keyed by state or action, or lies four lists deep. An array of probabilities lies three deep."""
     for depth in range(4):
+        if is_sparse(value):  # a DOK matrix is a dict too
+            return False
         if isinstance(value, Mapping):
             return depth < 2
         if not _is_list(value):

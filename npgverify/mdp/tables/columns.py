@@ -9,7 +9,7 @@ from numbers import Real
 from typing import NamedTuple
 
 from npgverify.errors import InputError, notify, quote
-from npgverify.mdp.intake import quote_some
+from npgverify.mdp.intake import label_text, quote_some
 
 REQUIRED = ("state", "action", "next_state", "probability", "reward")
 LINES_BEFORE_HEADER = 100
@@ -77,7 +77,7 @@ def roles_of(names: Iterable[object]) -> list[str | None]:
 
 
 def missing_roles(names: Iterable[object]) -> list[str]:
-    present = set(roles_of(names))
+    present = set(roles_of(set(names)))
     return [role for role in REQUIRED if role not in present]
 
 
@@ -165,5 +165,5 @@ def _text(cell: object) -> str:
     if isinstance(cell, str):
         return unicodedata.normalize("NFC", cell).strip()
     # pandas turns a column of integers into floats at the first gap, and 1.0 is not a spelling that anyone chose.
-    text = str(cell)
+    text = label_text(cell)
     return text.removesuffix(".0") if isinstance(cell, Real) else text

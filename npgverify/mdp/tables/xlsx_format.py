@@ -6,12 +6,11 @@ import io
 import itertools
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from npgverify.errors import InputError, LimitError, notify, quote
-from npgverify.files import PathLike, read_bytes, require_unpacked_size, unreadable_as
+from npgverify.files import PathLike, open_archive, read_bytes, require_unpacked_size, unreadable_as
 from npgverify.mdp.intake import quote_some
 from npgverify.mdp.model import MDP
 from npgverify.mdp.tables.columns import LINES_BEFORE_HEADER, Line, Unreadable, missing_roles, no_header
@@ -27,7 +26,7 @@ _UNPACKED_BYTES = 100_000_000
 _MOST_SHRINKING = 100
 _ALWAYS_ALLOWED_BYTES = 5_000_000
 _MOST_ROWS = 2**20  # Excel's own limit
-_MOST_CELLS = 10_000_000
+_MOST_CELLS = 5_000_000
 
 _NOT_COMPUTED = Unreadable("is a formula with no saved value. Open the workbook in a spreadsheet program, and save it.")
 
@@ -52,7 +51,7 @@ def model_from_xlsx(path: PathLike, gamma: object) -> MDP:
 
 
 def _require_modest_size(data: bytes, source: str) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with open_archive(data) as archive:
         unpacked = sum(member.file_size for member in archive.infolist())
     plausible = max(_ALWAYS_ALLOWED_BYTES, _MOST_SHRINKING * len(data))
     require_unpacked_size(source, unpacked, min(_UNPACKED_BYTES, plausible))
@@ -72,18 +71,25 @@ def _rows(worksheet: ReadOnlyWorksheet, source: str) -> Iterator[Sequence[ReadOn
     cell_count = 0
     for number, row in enumerate(worksheet.iter_rows(), start=1):
         cell_count += len(row)
-        if number > _MOST_ROWS or cell_count > _MOST_CELLS:
-            raise LimitError(f"{source} has more than {_MOST_ROWS:,} rows or {_MOST_CELLS:,} cells.")
+        _require_few_cells(source, number, cell_count)
         yield row
+
+
+def _require_few_cells(source: str, row_count: int, cell_count: int) -> None:
+    if row_count > _MOST_ROWS or cell_count > _MOST_CELLS:
+        raise LimitError(f"{source} has more than {_MOST_ROWS:,} rows or {_MOST_CELLS:,} cells.")
 
 
 def _find_table(workbook: Workbook, source: str) -> _Sheet:
     tables: list[_Sheet] = []
     other_titles = []
     near_misses: list[list[object]] = []
+    cell_count = 0
     for worksheet in workbook.worksheets:
         top = itertools.islice(_rows(worksheet, source), LINES_BEFORE_HEADER)
         rows = [list(map(_value, row)) for row in top]
+        cell_count += sum(map(len, rows))
+        _require_few_cells(source, len(rows), cell_count)
         header_row = next((number for number, row in enumerate(rows, start=1) if not missing_roles(row)), None)
         if header_row is not None:
             tables.append(_Sheet(worksheet.title, header_row, rows[header_row - 1]))
@@ -123,7 +129,7 @@ def _lines(data: bytes, workbook: Workbook, sheet: _Sheet, source: str) -> list[
 
 def _awaits_calculation(data: bytes) -> bool:
     """Libraries that write formulas without computing them save 0 for each, and set this flag."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with open_archive(data) as archive:
         settings = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
     return bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
 
