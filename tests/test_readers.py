@@ -129,6 +129,7 @@ def test_bad_names(source):
         TABLE.replace("\n", "\r\n").encode("cp1252"),
         TABLE.replace(",", ";").replace(".", ","),
         TABLE.replace(",", "\t"),
+        f"```csv\n{TABLE}```\n",
         TABLE.replace(",", " , "),
         "My model, v2\n\n" + TABLE + ",,,,\n\n",
         TABLE.replace("state,action,next_state", '"idStateFrom","Action","Next State"'),

@@ -54,7 +54,14 @@ def test_numbered_labels_stay_apart_if_each_has_its_own_rows(table):
 
 @pytest.mark.parametrize(
     ("first", "second"),
-    [("RUN", "run"), ("go_left", "go\u00a0left"), ("run", "'run'"), ("0.3", "0.30000000000000004"), ("1/2", "0.5")],
+    [
+        ("RUN", "run"),
+        ("go_left", "go\u00a0left"),
+        ("run", "'run'"),
+        ("run", "run."),
+        ("0.3", "0.30000000000000004"),
+        ("1/2", "0.5"),
+    ],
 )
 def test_similar_spellings_are_named(table, first, second):
     with pytest.raises(InputError, match=f"sums to 0.75.*'{first}' and .* different actions"):
@@ -98,6 +105,7 @@ def test_models_that_share_no_pair_are_not_merged(table):
     [
         ("0,a,0,1,1,0.5", "s,a,to,p,r,discount", "not used: 'discount'"),
         ("0,a,7,0,1,1", "s,a,,to,p,r", "Column 3 has no name"),
+        ("0;a;0;1;10.000", "s;a;to;p;r", "not as a thousands separator"),
         ("0,a,0,1,1 #0,b,0,1,9", "s,a,to,p,r", "comment"),
         ("0,a,0,1,1,0 0,b,0,1,1,", "s,a,to,p,r,done", "read as false"),
     ],

@@ -112,12 +112,12 @@ class Header:
         return records
 
     def _is_filler(self, cells: Sequence[object]) -> bool:
-        """A blank row, a comment, or the header again."""
+        """A blank row, a comment, the end of a Markdown block, or the header again."""
         texts = list(map(_text, cells))
         filled = sum(map(bool, texts))
         if not filled or texts == self._names:
             return True
-        is_comment = isinstance(cells[0], str) and texts[0].startswith("#")
+        is_comment = isinstance(cells[0], str) and texts[0].startswith(("#", "```"))
         return is_comment and filled < len(REQUIRED)
 
     def _record(self, line: Line) -> Record:
@@ -134,7 +134,7 @@ class Header:
         for role in REQUIRED:
             # A transition that ends the episode needs no next state, so that one is checked later.
             if not texts[role] and role != "next_state":
-                raise InputError(f"There is no {role} on {line.place}.")
+                raise InputError(f"There is no {role} on {line.place}. Fill it in, or delete a row of totals or units.")
         return Record(
             line.place,
             texts["state"],

@@ -80,7 +80,7 @@ def _is_small_integer(meaning: Decimal | str) -> bool:
 
 
 def _likeness(label: str) -> str:
-    """Equal for labels that differ only in capitals, spacing, quotes, invisible characters or a float's rounding."""
+    """Equal for labels that differ only in capitals, spacing, quotes, a full stop, hidden characters or rounding."""
     fraction = _FRACTION.fullmatch(label)
     if fraction:
         return f"{int(fraction[1]) / int(fraction[2]):.12g}"
@@ -90,7 +90,7 @@ def _likeness(label: str) -> str:
     letters = unicodedata.normalize("NFKC", label).casefold()
     visible = "".join(letter for letter in letters if letter.isprintable())
     unspaced = re.sub(r"[\s_]|(?<=[a-z])-(?=[a-z])", "", visible)
-    return re.sub(r"^['\"](.*)['\"]$", r"\1", unspaced)
+    return re.sub(r"^(['\"]|\*\*)(.*)\1$", r"\2", unspaced).rstrip(".")
 
 
 def _grouped(texts: list[str], key: Callable[[str], Hashable]) -> list[list[str]]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from decimal import Decimal
 
@@ -12,11 +11,11 @@ from npgverify.mdp.builder import SINK, Builder
 from npgverify.mdp.intake import Intake
 from npgverify.mdp.model import MDP
 from npgverify.mdp.tables.columns import Header, Line, Record
+from npgverify.mdp.tables.decimal_marks import with_decimal_points
 from npgverify.mdp.tables.identifiers import Identifiers, number_or_text
 from npgverify.mdp.tables.outcomes import require_one_model
 from npgverify.rationals import infinite_sign, rational
 
-_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _TRUTH: dict[Decimal | str, bool] = {
     **dict.fromkeys((Decimal(1), "true", "t", "yes", "y"), True),
     **dict.fromkeys((Decimal(0), "false", "f", "no", "n", ""), False),
@@ -25,7 +24,7 @@ _TRUTH: dict[Decimal | str, bool] = {
 
 def model_from_table(names: Sequence[object], lines: Sequence[Line], gamma: object) -> MDP:
     header = Header(names)
-    records = _with_decimal_points(header.records(lines))
+    records = with_decimal_points(header.records(lines))
     states, actions = _identifiers(records, as_written=False)
     if len({record.outcome for record in records}) > 1:
         _check_outcomes(header, records, states, actions)
@@ -110,32 +109,3 @@ def _notify_of_assumptions(header: Header, records: list[Record]) -> None:
         if record.state.startswith("#") and record.state not in targets:
             notify(f"{quote(record.state)} on {record.place} was read as a state. If the row is a comment, delete it.")
             break
-
-
-def _with_decimal_points(records: list[Record]) -> list[Record]:
-    """Read a comma as the decimal mark, once the table has shown that this is what it means."""
-    cells = [(record.place, cell) for record in records for cell in (record.probability, record.reward)]
-    texts = [(place, cell.strip()) for place, cell in cells if isinstance(cell, str)]
-    commas = [(place, text) for place, text in texts if "," in text]
-    if not commas:
-        return records
-    comma_place, with_comma = commas[0]
-    for point_place, text in texts:
-        if "." in text:
-            raise InputError(
-                f"On {comma_place} is {quote(with_comma)} and on {point_place} is {quote(text)}: "
-                "is the decimal mark a comma or a point? Use one, and no thousands separator."
-            )
-    if all(_THOUSANDS.fullmatch(text) for _, text in commas):
-        raise InputError(
-            f"On {comma_place}, {quote(with_comma)} is ambiguous: the comma could mark decimals or thousands. "
-            "Use a decimal point, and no thousands separator."
-        )
-    return [
-        record._replace(probability=_with_point(record.probability), reward=_with_point(record.reward))
-        for record in records
-    ]
-
-
-def _with_point(cell: object) -> object:
-    return cell.replace(",", ".") if isinstance(cell, str) else cell
