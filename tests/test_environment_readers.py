@@ -115,7 +115,7 @@ def test_a_wrapper_may_describe_only_its_rewards_or_only_its_start():
         state: {action: [(p, to, 10 * r - 1, done) for p, to, r, done in outcomes] for action, outcomes in row.items()}
         for state, row in scaled.unwrapped.P.items()
     }
-    with pytest.warns(Notice, match="that of 'FrozenLakeEnv'"):
+    with pytest.warns(Notice, match="P of 'TransformReward'"), pytest.warns(Notice, match="that of 'FrozenLakeEnv'"):
         assert value(scaled) == 9 * GAMMA**5 - sum(GAMMA**step for step in range(5))
     moved = Restart(lake())
     moved.P, moved.initial_state_distrib = moved.unwrapped.P, np.eye(16)[14]

@@ -136,7 +136,8 @@ def _from_array_attributes(holder: object, gamma: object, rho: object, layout: o
 
 def _notify_of_omissions(layers: list[object], depth: int) -> None:
     holder = layers[depth]
-    if hasattr(holder, "step") and not is_from_gymnasium(type(holder)):
+    is_known = holder is layers[-1] and is_from_gymnasium(type(holder))
+    if hasattr(holder, "step") and not is_known:
         names = quote_some([name_of(layer) for layer in layers[depth:]])
         notify(f"The table P of {quote(name_of(holder))} was read. Whatever else happens in {names} is left out.")
     for option in _OMITTED_OPTIONS:
