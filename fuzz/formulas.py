@@ -8,6 +8,7 @@ import contextlib
 import json
 import sys
 import warnings
+from collections.abc import Iterator
 
 import atheris
 
@@ -16,20 +17,39 @@ with atheris.instrument_imports(include=["npgverify.language", "npgverify.claims
     from npgverify import api, limits
     from npgverify.language.parser import RESERVED, parse
     from npgverify.language.printer import to_text
+    from npgverify.language.tree import AGGREGATES, UNARY_FUNCTIONS
     from npgverify.language.vocabulary import BUILT_IN
 
 SIGNS = (
     "+ - * / ^ ** ( ) ( ) [ ] { } , , | <= < >= > == != = ≤ − · ∗ ⋆ √ ⌈ ⌉ ⌊ ⌋ ² ⁻¹ ^* 0 1 2 0.5 1e9 1e-400 j x π γ ①"
 )
 WORDS = [*SIGNS.split(), *sorted(BUILT_IN), *(f"{word}(" for word in sorted(RESERVED)), " ", " and ", " or "]
+LEAVES = [*["k", "0", "1", "2", "0.5", "1e9", "1e-400", "1e5000", "j", "x", "V*", "π"], *sorted(BUILT_IN)]
+FORMS = [
+    *(f"{{}}{sign}{{}}" for sign in ("+", "-", "*", "/", "^", "**", " - ", " * ")),
+    *(f"{function}({{}})" for function in sorted(UNARY_FUNCTIONS | AGGREGATES | {"next"})),
+    *["({})", "-{}", "|{}|", "{}²", "{}[{}]", "max({}, {})", "if({} < {}, {}, {})", "if({} == {}, 1, 0)"],
+    *["sum(j, {}, {}, {})", "prod(j, {}, {}, {})", "recurrence(x, {}, {})", "if(all(j, 0, {}, {} > 0), 1, 0)"],
+]
 MODEL = npg.load("fork")
 
 
 def text_from(data: bytes) -> str:
-    """Raw text, or one word of the language for each byte, which reaches far more of the grammar."""
-    if data[:1] == b"!":
+    """The first byte chooses: raw text, a word for each byte, or a formula that is nested as the grammar asks."""
+    style = data[0] % 4 if data else 0
+    if style == 0:
         return data[1:].decode(errors="replace")
-    return "".join(WORDS[byte % len(WORDS)] for byte in data)
+    if style == 1:
+        return "".join(WORDS[byte % len(WORDS)] for byte in data[1:])
+    return nested(iter(data[1:]))
+
+
+def nested(choices: Iterator[int]) -> str:
+    choice = next(choices, 0)
+    if choice % 2 == 0:
+        return LEAVES[choice // 2 % len(LEAVES)]
+    form = FORMS[choice // 2 % len(FORMS)]
+    return form.format(*(nested(choices) for _ in range(form.count("{}"))))
 
 
 def try_claim(text: str) -> None:

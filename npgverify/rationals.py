@@ -36,10 +36,17 @@ def rational(value: object, what: str) -> Fraction:
     if isinstance(value, str | Decimal):
         return _from_text(str(value), what)
     if isinstance(value, Real):
+        if not isinstance(value, float | np.float32 | np.float16) and _is_beyond_floats(value):
+            return _from_text(str(value), what)
         if not math.isfinite(value):
             raise InputError(f"{what} must be a finite number, not {value}.")
         return from_float(value if isinstance(value, np.float32 | np.float16) else float(value))
     raise InputError(f"{what} must be a number, not {quote(value)}.")
+
+
+def _is_beyond_floats(value: Real) -> bool:
+    """An mpmath number or a long double may have more digits, or a larger exponent, than a float."""
+    return bool(float(value) != value)
 
 
 def infinite_sign(value: object) -> int:

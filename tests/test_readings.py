@@ -1,5 +1,6 @@
 """Text is read as it was meant, or refused."""
 
+import mpmath
 import pytest
 import sympy
 
@@ -101,6 +102,12 @@ def test_sympy_floats_keep_their_digits(text):
     claim = Claim(sympy.Symbol("x") * sympy.Float(text) > 0, parameters={"x": 1})
     assert npg.check(claim).verdict == "holds"
     assert claim.to_sympy().lhs == sympy.Symbol("x") * sympy.Rational(text)
+
+
+def test_mpmath_numbers_are_not_cut_to_floats():
+    assert (
+        npg.check("x > 0 and y > 1e399", let={"x": mpmath.mpf("1e-400"), "y": mpmath.mpf("1e400")}).verdict == "holds"
+    )
 
 
 def test_ranges_that_run_backwards_keep_their_meaning_both_ways():

@@ -5,13 +5,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 Model = Annotated[
-    str, Argument(metavar="MODEL", help="A JSON, CSV or .npz file, a built-in name such as fork:c=3/5, or gym:ID.")
+    str,
+    Argument(metavar="MODEL", help="A JSON, CSV, .xlsx, .npz or .mat file, a built-in such as fork:c=3/5, or gym:ID."),
 ]
 ClaimSource = Annotated[str, Argument(metavar="CLAIM", help="A formula, one of the paper's IDs, or a TOML file.")]
 Gamma = Annotated[str | None, Option("--gamma", metavar="NUMBER", help="Supply or override the discount.")]
-Layout = Annotated[
-    str | None, Option("--layout", metavar="AXES", help="Order of an .npz file's axes: SAS, ASS or SSA.")
-]
+Layout = Annotated[str | None, Option("--layout", metavar="AXES", help="Order of an array's axes: SAS, ASS or SSA.")]
 Encoding = Annotated[
     str | None, Option("--encoding", metavar="NAME", help="The model file's encoding, such as cp1251.")
 ]

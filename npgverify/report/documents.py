@@ -133,10 +133,16 @@ def verdict_table(verdicts: Sequence[Verdict], *, titles: bool = True) -> list[B
         entry = ENTRIES.get(verdict.claim.name)
         about = [entry.title if entry else verdict.claim.text] * titles
         counts = f"{verdict.instances:,}", f"{verdict.steps:,}"
-        finding = ", ".join(filter(None, [verdict.margin.replace("tightest ", ""), verdict.caveat]))
+        skipped = f"{verdict.skipped:,} skipped" if verdict.skipped else ""
+        finding = ", ".join(filter(None, [verdict.margin.replace("tightest ", ""), skipped]))
         rows.append([verdict.claim.name, *about, verdict.verdict, *counts, finding])
     table = Table(["claim", *["statement"] * titles, "verdict", "instances", "steps", "tightest or failure"], rows)
-    return [table, *[Text(NO_PROOF)] * any(verdict.verdict == HOLDS for verdict in verdicts)]
+    blocks: list[Block] = [table]
+    if any(verdict.verdict == HOLDS for verdict in verdicts):
+        blocks.append(Text(NO_PROOF))
+    if any(verdict.skipped for verdict in verdicts):
+        blocks.append(Text("A point is skipped where the statement or a hypothesis has no value."))
+    return blocks
 
 
 def _proof(report: Any) -> list[Block]:
