@@ -36,4 +36,4 @@ per_state = proof.step(
         mixture.at(t="theta_k", x="state_gap", y="V_star - best", z="state_gap[k+1]", n="sup_gap"),
     ],
 )
-proof.conclude(per_state, steps=14)
+proof.conclude(per_state, steps=14, gap="the bound holds at every state, so it holds for the largest gap")

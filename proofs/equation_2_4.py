@@ -15,4 +15,4 @@ def local(policy):
 
 proof.scalar("log x ≤ x - 1, which gives Gibbs' inequality", "x y", "x*log(y/x) <= y - x", ["x > 0", "y > 0"])
 each_state = proof.step("at each state", f"{local('mix')} <= {local('pi[k+1]')}", "t < 1", cite="Gibbs' inequality")
-proof.conclude(each_state)
+proof.conclude(each_state, gap="weight each state by H·d and add; t = 1 follows by continuity")

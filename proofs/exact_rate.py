@@ -19,7 +19,15 @@ upper = proof.step("compare with an optimal action", "pi <= exp(-eta*k*regret + 
 lower = proof.step("use z ≤ V*", "pi >= exp(-eta*k*regret - drift)/A", using=[unrolled, monotonicity])
 from_above = proof.scalar("upper bound", "x g y z", "x*exp(g) <= exp(z)", ["x <= exp(y - g)", "y <= z"])
 from_below = proof.scalar("lower bound", "x g y z", "x*exp(g) >= exp(-z)", ["x >= exp(-y - g)", "y <= z"])
-proof.conclude(drift, upper, lower, from_above, from_below, steps=600)
+proof.conclude(
+    drift,
+    upper,
+    lower,
+    from_above,
+    from_below,
+    steps=600,
+    gap="the drift's bound holds for every action, so for the largest; put it into the two bounds on π",
+)
 
 exact_rate = proof = Derivation("exact-rate", "exact-rate", steps=600)
 

@@ -8,4 +8,4 @@ bellman = proof.step("subtract the Bellman equations", "rise - gamma*sum_a(pi[k+
 flow = proof.step(
     "d inverts I - γP", "sum_s(d[k+1]*(rise - gamma*sum_a(pi[k+1]*next(rise)))) == (1 - gamma)*sum_s(rho*rise)"
 )
-proof.conclude(bellman, flow)
+proof.conclude(bellman, flow, gap="put the first equation, true at every state, into the sum of the second")

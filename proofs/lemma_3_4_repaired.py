@@ -20,4 +20,4 @@ decay = proof.step(
     ["k >= kappa", "regret > 0"],
     using=[b3, jensen, rates.at(x="pi", y="pi[k+1]", u="Adv", v="-(1 - 1/lambda)*Delta")],
 )
-proof.conclude(decay)
+proof.conclude(decay, gap="multiply the one-step bounds from ⌈κ⌉ to k - 1")

@@ -42,4 +42,10 @@ more = proof.scalar(
 start = proof.scalar("the exponent of p starts at 0", "", "G[0] == 0", ORDER)
 recurrence = proof.scalar("the exponent of p: G(i+1) = p·G(i) + i + 1", "", "G[k+1] == p*G + k + 1", ORDER)
 proof.scalar("the exponent of b: F(i+1) = p·F(i) + 1", "", "F[0] == 0 and F[k+1] == p*F + 1", ORDER)
-proof.conclude(more, start, recurrence, expect="checked")
+proof.conclude(
+    more,
+    start,
+    recurrence,
+    expect="checked",
+    gap="induction on k: raise the bound to the power p term by term, and match exponents by F and G",
+)

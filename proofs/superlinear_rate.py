@@ -26,4 +26,4 @@ shrinking = proof.step(
 )
 value = proof.step("by Lemma 3.2", "sup_gap <= H^2*bad_mass", using=lemma_3_2)
 proof.scalar("the exponents add up", "", "sum(j, 0, k - 1, p^j) == (p^k - 1)/(p - 1)", "p > 1", induction=0)
-proof.conclude(shrinking, value)
+proof.conclude(shrinking, value, gap="multiply the factors θ from κ to k - 1, starting from a bad mass of at most 1")

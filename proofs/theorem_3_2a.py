@@ -23,4 +23,12 @@ c = proof.scalar(
     "y <= gamma^(k + 1)*x0 + H*(gamma*u + v)",
     ["x <= gamma^k*x0 + H*u", "y <= gamma*x + H*v"],
 )
-proof.conclude(triangle, a, b, c, geometric_sum, expect="checked")
+proof.conclude(
+    triangle,
+    a,
+    b,
+    c,
+    geometric_sum,
+    expect="checked",
+    gap="the paper unrolls (3.5), whose steps (a) and (b) are false; see theorem-3.2a-repaired",
+)

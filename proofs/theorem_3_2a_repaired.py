@@ -25,4 +25,9 @@ recursion = proof.step(
 )
 # It starts at k = 1, where the gap is at most H = H·exp(-L_0). So no term in the first gap is needed.
 solved = proof.step("solve it from k = 1", "sup_gap <= H*total", "k >= 1", using=[recursion, ranges])
-proof.conclude(ranges, solved, geometric_sum)
+proof.conclude(
+    ranges,
+    solved,
+    geometric_sum,
+    gap="k = 0 is immediate; for k ≥ 1 the gap is at most H times the geometric sum, which β bounds in each case",
+)

@@ -34,4 +34,8 @@ proof.scalar(
 )
 
 induction = proof.step("by induction", "gap <= w^(p^k)/exp(c)", SO_FAR, using=[recursion, horizon])
-proof.conclude(induction, steps=14)
+proof.conclude(
+    induction,
+    steps=14,
+    gap="the power p^k of the maximum in w is at most the sum of both powers, and exp(c) ≥ 1; k = 0 is direct",
+)

@@ -60,4 +60,4 @@ proof.scalar(
     "n^2 - 2*h*n + m <= 0",
     ["h >= 1.5669", "0 <= m <= h^2/e", "m <= 0.7358*h", "0.8325 <= n <= 2.811"],
 )
-proof.conclude(rate, lemma_3_1)
+proof.conclude(rate, lemma_3_1, gap="multiply the one-step bounds from κ_b to k - 1, and bound the gap at κ_b by H")

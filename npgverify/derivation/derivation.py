@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,12 +15,16 @@ from npgverify.errors import InputError, quote, suggestion
 from npgverify.language.formula import Formula, read_formula
 from npgverify.language.printer import to_text
 from npgverify.language.tree import AGGREGATES, RELATIONS, Node
-from npgverify.language.vocabulary import axes, require_known
+from npgverify.language.vocabulary import axes, new_name, require_known
 from npgverify.paper.catalogue import find
 
 STATUSES = ("refuted", "open", "cited", "checked", "proved")
 """From the weakest."""
 CONCLUSION = "conclusion"
+_ANY_ETA = "any_eta"
+"""A claim's `eta` is positive. So a step's own variable of that name is defined as this one, which may be any real."""
+watchers: list[Callable[[Derivation], None]] = []
+"""Each is told of every Derivation that is made."""
 _CONTINUES = re.compile(r"\s*(?:[<>=≤≥≠]|!=)")
 
 
@@ -36,10 +40,19 @@ class Step:
     steps: int | None = None
     flaw: str = ""
     """Why a chain's links do not join."""
+    admission: str | None = None
+    """For a conclusion, the argument that its author admits is not machine-checked."""
+
+    @property
+    def concludes(self) -> bool:
+        """Whether it is its derivation's claim."""
+        return self.claim is self.owner.claim
 
     def at(self, **values: Formula) -> Use:
         """This step at another k, or, for a step about numbers alone, at other values of its variables."""
         formulas = {key.removesuffix("_"): read_formula(value) for key, value in values.items()}
+        if "eta" in formulas and _ANY_ETA in self.claim.free:
+            formulas[_ANY_ETA] = formulas.pop("eta")
         for key in formulas.keys() - {"k"}:
             if key not in self.claim.free:
                 raise InputError(
@@ -55,8 +68,13 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Use:
-    step: Step
+    source: Step | Derivation
+    """A Derivation stands for its conclusion, which may not be written yet."""
     values: Mapping[str, Node]
+
+    @property
+    def step(self) -> Step:
+        return self.source if isinstance(self.source, Step) else self.source._result()
 
 
 class Derivation:
@@ -97,6 +115,9 @@ class Derivation:
             algorithm=base.algorithm if step is None and adaptive is None else choose(step, adaptive),
         )
         self.written: list[Step] = []
+        self._implied_conclusion: Step | None = None
+        for watcher in watchers:
+            watcher(self)
 
     def step(
         self,
@@ -142,9 +163,16 @@ class Derivation:
         **options: Any,
     ) -> Step:
         """Add a step about numbers, free of the derivation's hypotheses. Unless cited, it is expected to be proved."""
-        names, setting = listed_names(variables), self._setting
-        definitions = {key: node for key, node in setting.let.items() if key not in names}
-        self._setting = setting.replace(given=[], params=[*setting.params, *names], let=definitions)
+        setting = self._setting
+        names = [new_name(getattr(key, "name", key), "variable") for key in listed_names(variables)]
+        # The step's own variables hide the setting's definitions and fixed values.
+        definitions: dict[str, Formula] = {key: node for key, node in setting.let.items() if key not in names}
+        fixed = {key: value for key, value in setting.parameters.items() if key not in names}
+        params = [*setting.params, *names]
+        if "eta" in names:
+            params = [*(key for key in params if key != "eta"), _ANY_ETA]
+            definitions["eta"] = _ANY_ETA
+        self._setting = setting.replace(given=[], params=params, let=definitions, parameters=fixed)
         try:
             return self.step(
                 label, statement, given, expect=expect or ("cited" if options.get("cite") else "proved"), **options
@@ -183,34 +211,48 @@ class Derivation:
         )
 
     def conclude(
-        self, *using: Any, expect: str | None = None, induction: int | None = None, steps: int | None = None
+        self,
+        *using: Any,
+        expect: str | None = None,
+        induction: int | None = None,
+        steps: int | None = None,
+        gap: str | None = None,
     ) -> Step:
-        """Add the derivation's claim as its last step."""
+        """Add the derivation's claim as its last step.
+
+        It is a gap unless it is shown to follow from `using`. `gap` admits that, and gives the unchecked argument.
+        """
         if self.claim is None:
             raise InputError(f"The derivation {quote(self.name)} has no claim to conclude.")
         if induction not in (None, 0):
             raise InputError(
                 "A conclusion is shown by induction from k = 0. For a later start, add it as a step first."
             )
-        return self._add(
-            Step(self, CONCLUSION, self.claim, self._uses(using, self._setting), None, induction, expect, steps)
-        )
+        if gap is not None and not (isinstance(gap, str) and gap.strip()):
+            raise InputError(f"gap must be text that gives the argument that is not checked, not {quote(gap)}.")
+        uses = self._uses(using, self._setting)
+        return self._add(Step(self, CONCLUSION, self.claim, uses, None, induction, expect, steps, admission=gap))
 
     @property
     def all_steps(self) -> list[Step]:
-        """With the claim at the end, even if `conclude` was not called."""
-        if self.claim and not any(step.label == CONCLUSION for step in self.written):
-            self.conclude(*self.written)
-        return self.written
+        """With the claim at the end, even if `conclude` was not called. More steps may still be added."""
+        if self.claim is None or any(step.concludes for step in self.written):
+            return list(self.written)
+        if self._implied_conclusion is None:
+            uses = tuple(Use(step, {}) for step in self.written)
+            self._implied_conclusion = Step(self, CONCLUSION, self.claim, uses)
+        return [*self.written, self._implied_conclusion]
 
     def at(self, **values: Formula) -> Use:
         """The result at another k."""
-        return self._result().at(**values)
+        use = self._result().at(**values)
+        return use if self.claim is None else replace(use, source=self)
 
     def _result(self) -> Step:
-        if not self.all_steps:
+        steps = self.all_steps
+        if not steps:
             raise InputError(f"The derivation {quote(self.name)} has no steps.")
-        return next((step for step in self.written if step.label == CONCLUSION), self.written[-1])
+        return next((step for step in steps if step.label == CONCLUSION), steps[-1])
 
     def _uses(self, using: Any, claim: Claim) -> tuple[Use, ...]:
         uses, labelled = [], {step.label: step for step in self.written}
@@ -221,10 +263,8 @@ class Derivation:
                 or (isinstance(item, str) and item not in labelled)
             ):
                 raise InputError(f"A step can use earlier steps and other derivations, and {quote(item)} is neither.")
-            source = (
-                labelled[item] if isinstance(item, str) else item._result() if isinstance(item, Derivation) else item
-            )
-            use = source if isinstance(source, Use) else Use(source, {})
+            source = labelled[item] if isinstance(item, str) else item
+            use = source if isinstance(source, Use) else source.at()
             for node in use.values.values():
                 require_known(node, [*claim.params, *claim.let])
             uses.append(replace(use, values={key: claim.plain(node) for key, node in use.values.items()}))
@@ -235,9 +275,17 @@ class Derivation:
             raise InputError(
                 f"In {quote(self.name)}, each step needs a text label of its own, and {quote(step.label)} is not one."
             )
+        if step.label == CONCLUSION and self.claim is not None and not step.concludes:
+            raise InputError(
+                f"In {quote(self.name)}, the label {quote(CONCLUSION)} is kept for the claim. "
+                "Give this step another, or call conclude()."
+            )
+        if step.steps is not None:
+            limits.whole_number(step.steps, "steps", 0, limits.STEPS)
         if step.expect not in (None, *STATUSES):
             raise InputError(f"expect must be one of {', '.join(STATUSES)}, not {quote(step.expect)}.")
         self.written.append(step)
+        self._implied_conclusion = None
         return step
 
     def __repr__(self) -> str:

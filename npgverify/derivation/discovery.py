@@ -8,29 +8,98 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
+from types import ModuleType
 
-from npgverify.derivation.derivation import Derivation
-from npgverify.errors import InputError, printable, quote
+from npgverify.derivation.derivation import Derivation, watchers
+from npgverify.errors import InputError, notify, printable, quote
 from npgverify.files import PathLike
 
 
 def derivations_in(path: PathLike) -> list[Derivation]:
-    """The Derivations that a file, or the files of a folder, define or import. The files may import one another."""
+    """Every Derivation that is made while a file, or the files of a folder, run. The files may import one another."""
     target = Path(path)
     if not target.exists():
         raise InputError(f"{quote(path, 200)} does not exist. Give a Python file or a folder of them.")
-    files = sorted(file for file in target.glob("*.py") if file.name[0] not in "_.") if target.is_dir() else [target]
-    found: dict[Derivation, None] = {}
-    with _importing_from(target if target.is_dir() else target.parent):
-        for file in files:
-            found |= dict.fromkeys(value for value in _run(file).values() if isinstance(value, Derivation))
-    if not found:
+    top = target if target.is_dir() else target.parent
+    folders = dict(_files_by_folder(top, set())) if target.is_dir() else {top: [target]}
+    found = _Found()
+    with found.watching(), _importing_from(top, list(folders)):
+        for file in folders[top]:
+            found.run(file)
+        for folder in list(folders)[1:]:
+            with _importing_from(folder, [folder]):
+                for file in folders[folder]:
+                    found.run(file)
+    if not found.derivations:
         raise InputError(f"No Derivation was found in {quote(path, 200)}.")
-    return list(found)
+    for files in folders.values():
+        for file in files:
+            if str(file.resolve()) not in found.productive:
+                _report_idle(file)
+    return list(found.derivations)
+
+
+def _files_by_folder(folder: Path, seen: set[Path]) -> Iterator[tuple[Path, list[Path]]]:
+    """Names that start with _ or . are left out, and so are virtual environments."""
+    seen.add(folder.resolve())
+    try:
+        entries = sorted(entry for entry in folder.iterdir() if entry.name[0] not in "_.")
+    except OSError as error:
+        raise InputError(f"Cannot read the folder {quote(folder, 200)}: {error.strerror}.") from None
+    yield folder, [entry for entry in entries if entry.suffix == ".py" and not entry.is_dir()]
+    for entry in entries:
+        if entry.is_dir() and entry.resolve() not in seen and not (entry / "pyvenv.cfg").exists():
+            yield from _files_by_folder(entry, seen)
+
+
+def _report_idle(file: Path) -> None:
+    if b"Derivation(" in file.read_bytes():
+        raise InputError(
+            f"{quote(file, 200)} writes a Derivation, but makes none when it is run, so nothing in it would be "
+            "checked. Make it at the top level, or start the file's name with _ to leave it out."
+        )
+    notify(f"{quote(file, 200)} makes no Derivation.")
+
+
+class _Found:
+    def __init__(self) -> None:
+        self.derivations: dict[Derivation, None] = {}
+        self.productive: set[str] = set()
+        """The files that had a part in making one."""
+        self._earlier_modules = set(sys.modules)
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        watchers.append(self._record)
+        try:
+            yield
+        finally:
+            watchers.remove(self._record)
+
+    def _record(self, derivation: Derivation) -> None:
+        self.derivations[derivation] = None
+        self.productive.update(str(Path(frame.f_code.co_filename).resolve()) for frame, _ in traceback.walk_stack(None))
+
+    def run(self, file: Path) -> None:
+        """Unless another file has just imported it."""
+        location = str(file.resolve())
+        imported = {_location(sys.modules[name]): name for name in set(sys.modules) - self._earlier_modules}
+        module = sys.modules[imported[location]] if location in imported else _run(file)
+        # These may come from a module that was imported long ago.
+        for value in vars(module).values():
+            if isinstance(value, Derivation):
+                self.derivations[value] = None
+                self.productive.add(location)
+
+
+def _location(module: ModuleType) -> str:
+    file = getattr(module, "__file__", None)
+    return str(Path(file).resolve()) if isinstance(file, str) else ""
 
 
 @contextmanager
-def _importing_from(folder: Path) -> Iterator[None]:
+def _importing_from(folder: Path, forgotten: list[Path]) -> Iterator[None]:
+    """Afterwards the modules of the `forgotten` folders are unloaded, so that they run again the next time."""
     place, before, caching = str(folder.resolve()), set(sys.modules), sys.dont_write_bytecode
     sys.path.insert(0, place)
     sys.dont_write_bytecode = True
@@ -41,15 +110,14 @@ def _importing_from(folder: Path) -> Iterator[None]:
     finally:
         sys.path.remove(place)
         sys.dont_write_bytecode = caching
+        places = {one.resolve() for one in forgotten}
         for name in set(sys.modules) - before:
-            if str(Path(getattr(sys.modules[name], "__file__", None) or "").parent) == place:
+            if Path(_location(sys.modules[name])).parent in places:
                 del sys.modules[name]
 
 
-def _run(file: Path) -> dict[str, object]:
-    location, loaded = str(file.resolve()), sys.modules.get(file.stem)
-    if getattr(loaded, "__file__", None) == location:
-        return vars(loaded)
+def _run(file: Path) -> ModuleType:
+    location = str(file.resolve())
     specification = importlib.util.spec_from_file_location(file.stem, location)
     if specification is None or specification.loader is None:
         raise InputError(f"{quote(file, 200)} is not a Python file.")
@@ -61,4 +129,4 @@ def _run(file: Path) -> dict[str, object]:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == location]
         where = f"{quote(file, 200)}, line {lines[-1] if lines else getattr(error, 'lineno', '?')}"
         raise InputError(f"{where}: {error if isinstance(error, InputError) else printable(repr(error))}") from None
-    return vars(module)
+    return module

@@ -42,6 +42,7 @@ class Question(NamedTuple):
     premises: list[Premise]
     induction: int | None
     steps: int
+    concludes: bool = False
 
 
 @dataclass
@@ -51,6 +52,10 @@ class Evidence:
     """Whether it follows from its premises."""
     instances: int = 0
     undecided: int = 0
+    skipped: bool = False
+    """Whether it had no value at some point of an instance."""
+    hypotheses_met: bool = False
+    """Whether some instance was shown to meet them."""
     two_by_two: bool = False
     about_trajectories: bool = False
     """Whether it speaks of a model, a run or a sequence, and not of a few numbers."""
@@ -72,11 +77,15 @@ def _evidence(question: Question, runs: dict[object, Runs]) -> Evidence:
             evidence.inference = infer(claim, question.premises, question.induction)
     except Contradiction:
         raise InputError(f"The hypotheses of {question.title} contradict each other, so it says nothing.") from None
+    if question.concludes and question.premises and not (evidence.certificate or evidence.inference.valid):
+        # Steps that do not help can still make z3 run out of time.
+        alone = infer(claim, [], question.induction)
+        evidence.inference = alone if alone.valid else evidence.inference
     settled = evidence.inference.valid and (not question.premises or evidence.undecided)
     if not (evidence.certificate or settled):
         evidence.certificate = quick_counterexample(claim)
     if evidence.about_trajectories and not evidence.certificate and not evidence.inference.valid:
-        evidence.two_by_two = holds_on_two_by_two(claim)
+        evidence.two_by_two = evidence.hypotheses_met and holds_on_two_by_two(claim)
     return evidence
 
 
@@ -87,6 +96,7 @@ def _cases() -> list[Case]:
 
 def _try_cases(question: Question, evidence: Evidence, runs: dict[object, Runs]) -> None:
     claim = question.claim
+    hypotheses_alone = claim.replace(statement="0 <= 1")
     for number, case in enumerate(_cases()):
         known = DEFAULTS | claim.defaults | split_values(case.values)[0]
         values = {
@@ -102,12 +112,16 @@ def _try_cases(question: Question, evidence: Evidence, runs: dict[object, Runs])
         shared = runs.setdefault((number, *sorted(item for item in values.items() if item[0] in in_rule)), {})
         try:
             outcome = examine(claim, instance, steps, worst=True, cap=_BITS, runs=shared)
+            if outcome.undecided and not evidence.hypotheses_met:
+                evidence.hypotheses_met = bool(examine(hypotheses_alone, instance, steps, cap=_BITS, runs=shared).steps)
         except StepError:
             continue
         if outcome.violation:
             evidence.certificate = certify(claim, outcome.violation, outcome.bits)
             return
+        evidence.hypotheses_met |= bool(outcome.steps)
+        evidence.skipped |= bool(outcome.skipped)
         evidence.undecided += outcome.undecided
         evidence.instances += bool(outcome.steps and not outcome.undecided)
-        if evidence.undecided > evidence.instances + 2:
+        if evidence.hypotheses_met and evidence.undecided > evidence.instances + 2:
             return  # an equation, most likely, which more instances will not settle

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-import signal
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
+import z3
 
 from npgverify.claims.claim import ALONG_THE_RUN, Claim
 from npgverify.derivation import solver
-from npgverify.derivation.algebra import Algebra, Condition, Obligation, OutOfReach, Place, k, vanishes
+from npgverify.derivation.algebra import Algebra, Obligation, Place
+from npgverify.derivation.identities import vanishes
+from npgverify.derivation.terms import Condition, OutOfReach, k
+from npgverify.derivation.time_limit import time_limit
 from npgverify.language.tree import Node, free_names, name, number
 from npgverify.language.vocabulary import ACTION, STATE, K, axes
 
-_SECONDS = 30
+_GAVE_UP = (OutOfReach, RecursionError, ZeroDivisionError, sympy.PolynomialError, z3.Z3Exception)
 _NO_EQUALITY = ("<", ">", "!=", "and", "or")
 
 
@@ -41,8 +44,13 @@ class Contradiction(Exception):
 
 
 def infer(claim: Claim, premises: Sequence[Premise], induction: int | None = None) -> Inference:
+    with suppress(*_GAVE_UP), time_limit():
+        _Argument(claim, k).require_consistent()
+    premises = [premise for premise in premises if _applies(premise, claim)]
     if induction is None:
         return _attempts(claim, premises, [k], k, None)
+    if induction > 0 and at_least(induction) not in (plain for plain, _ in claim.hypotheses):
+        return Inference(False, f"the induction says nothing before k = {induction}")
     start = sympy.Integer(induction)
     base = _attempts(claim, premises, [start], start, None)
     step = _attempts(claim, premises, [k, k + 1], k + 1, induction) if base.valid else base
@@ -55,58 +63,63 @@ def infer(claim: Claim, premises: Sequence[Premise], induction: int | None = Non
     )
 
 
+def _applies(premise: Premise, claim: Claim) -> bool:
+    """Whether the premise was shown in a setting that covers the claim's. Definitions are written out in both."""
+    shown = premise.claim
+    if not shown.parameters.items() <= claim.parameters.items():
+        return False
+    if "Delta" in shown.names - claim.names:
+        return False  # it was shown only for Δ < ∞
+    if premise.values.keys() & shown.parameters.keys():
+        return False  # it was shown only for the fixed value
+    if shown.needs_run:
+        # Another value of a parameter may mean another run.
+        return shown.rule == claim.rule and premise.values.keys() <= {"k"}
+    return True
+
+
 def _attempts(
-    claim: Claim, premises: Sequence[Premise], used_at: list[Any], goal_at: Any, start: int | None
+    claim: Claim, premises: Sequence[Premise], used_at: list[sympy.Expr], goal_at: sympy.Expr, start: int | None
 ) -> Inference:
     """An equation is first tried as an identity, with (2.2) written out. Otherwise π at k + 1 is an unknown."""
     result = NOT_SHOWN
     equation = claim.needs_run and all(node.op == "==" for node in claim.conclusions)
-    for unfold in (True, False)[not equation :]:
+    for unfold in (True, False) if equation else (False,):
         try:
-            with _time_limit(_SECONDS):
-                result = _Argument(claim, unfold).show(premises, used_at, goal_at, start)
-        except (OutOfReach, RecursionError, sympy.PolynomialError):
+            with time_limit():
+                result = _Argument(claim, goal_at, unfold=unfold).show(premises, used_at, start)
+        except _GAVE_UP:
             continue
         if result.valid:
             break
     return result
 
 
-@contextmanager
-def _time_limit(seconds: float) -> Iterator[None]:
-    """sympy has no time-out of its own. This needs Unix's timer, and the main thread."""
-
-    def give_up(*_: object) -> None:
-        raise OutOfReach
-
-    try:
-        before = signal.signal(signal.SIGVTALRM, give_up)
-    except (AttributeError, ValueError):
-        yield
-        return
-    signal.setitimer(signal.ITIMER_VIRTUAL, seconds, 1)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, before)
-
-
 class _Argument:
-    def __init__(self, claim: Claim, unfold: bool) -> None:
-        self._claim, self._algebra, self._unfold = claim, Algebra(claim, unfold_update=unfold), unfold
+    """An attempt to show the claim at the iteration `goal_at`."""
+
+    def __init__(self, claim: Claim, goal_at: sympy.Expr, *, unfold: bool = False) -> None:
+        self._claim, self._goal_at, self._unfold = claim, goal_at, unfold
+        self._algebra = Algebra(claim, unfold_update=unfold)
         self._assumed: list[Condition] = []
 
-    def show(self, premises: Sequence[Premise], used_at: list[Any], goal_at: Any, start: int | None) -> Inference:
-        claim, self._goal_at = self._claim, goal_at
+    def require_consistent(self) -> None:
+        self._assume_hypotheses()
+        if self._assumed and solver.implies(self._assumed, None, solver.TIMEOUT_SECONDS / 8):
+            raise Contradiction
+
+    def _assume_hypotheses(self) -> None:
+        # A hypothesis may have a value only because of another, so those that fail get a second turn.
+        waiting = [plain for plain, _ in self._claim.hypotheses]
+        for _ in range(2):
+            waiting = [node for node in waiting if not self._assume([], [node], Place(k=self._goal_at))]
+
+    def show(self, premises: Sequence[Premise], used_at: list[sympy.Expr], start: int | None) -> Inference:
+        """With `start`, this is the step of an induction: the claim at k counts where its hypotheses hold at k."""
+        claim, goal_at = self._claim, self._goal_at
         if start is not None:
             self._assumed.append(Condition(">=", (k - start,)))
-        # A hypothesis may have a value only because of another, so those that fail get a second turn.
-        waiting = [plain for plain, _ in claim.hypotheses]
-        for _ in range(2):
-            waiting = [node for node in waiting if not self._assume([], [node], Place(k=goal_at))]
-        if goal_at.has(k) and solver.implies(self._assumed, None, solver.TIMEOUT_SECONDS / 8):
-            raise Contradiction
+        self._assume_hypotheses()
         if start is not None:
             self._use(Premise(claim, {}), k, start)
         for premise in premises:
@@ -156,7 +169,7 @@ class _Argument:
         self._assumed.append(Condition("or", (*(one.negated() for one in within), Condition("and", tuple(conditions)))))
         return True
 
-    def _use(self, premise: Premise, at_k: Any, start: int | None = None) -> None:
+    def _use(self, premise: Premise, at_k: sympy.Expr, start: int | None = None) -> None:
         claim, outer, algebra = premise.claim, Place(k=at_k), self._algebra
         algebra.obligations = []
         try:
@@ -170,9 +183,6 @@ class _Argument:
         extra = [one.needed for one in algebra.obligations] + [
             Condition(">", (values["eta"],)) for _ in values.keys() & {"eta"}
         ]
-        mentioned = claim.names.union(*map(free_names, premise.values.values()))
-        if not claim.parameters.items() <= self._claim.parameters.items() or "Delta" in mentioned - self._claim.names:
-            return  # it was shown only for other values, or only for Δ < ∞
         at = replace(outer, k=index, bound=values)
         # Hypotheses that the step itself states need no proof.
         granted = {plain for plain, _ in self._claim.hypotheses if K not in axes(plain) or index == self._goal_at}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from npgverify.claims.certificate import Certificate
@@ -25,6 +26,8 @@ class StepReport:
     detail: str
     expected: str | None
     certificate: Certificate | None
+    gap: bool = False
+    """Whether it is a conclusion that is neither refuted nor shown to follow. Its author may have admitted that."""
 
     @property
     def as_documented(self) -> bool:
@@ -32,7 +35,8 @@ class StepReport:
 
     def to_json(self) -> dict[str, Any]:
         data = {"label": self.label, "status": self.status, "statement": self.claim.text, "detail": self.detail}
-        return data | {"expected": self.expected, "certificate": self.certificate and self.certificate.to_json()}
+        certificate = self.certificate and self.certificate.to_json()
+        return data | {"gap": self.gap, "expected": self.expected, "certificate": certificate}
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,6 +47,8 @@ class ProofReport(Displayed):
     """That of the weakest step, here or in a result that is used."""
     rests_on: dict[str, str]
     """The results that are used, directly or not, each with its status."""
+    gap: str = ""
+    """In words, the gap that the conclusion leaves, if it leaves one."""
 
     @property
     def first_false_step(self) -> StepReport | None:
@@ -54,6 +60,11 @@ class ProofReport(Displayed):
 
     @property
     def summary(self) -> str:
+        return f"{self.finding}; {self.gap}" if self.gap else self.finding
+
+    @property
+    def finding(self) -> str:
+        """The summary, without the gap."""
         if self.status != "refuted":
             return f"as strong as its weakest step: {self.status}"
         conclusion = next((step.status for step in self.steps if step.label == CONCLUSION), None)
@@ -86,6 +97,7 @@ def prove_all(derivations: Sequence[Derivation], jobs: int = 1) -> list[ProofRep
     for derivation in needed:
         if not derivation.all_steps:
             raise InputError(f"The derivation {quote(derivation.name)} has no steps.")
+    in_order = _premises_first([step for derivation in needed for step in derivation.all_steps])
     tasks = [([_question(step) for step in derivation.all_steps],) for derivation in needed]
     found = tracked(parallel_map(gather, tasks, jobs), len(tasks), "Proving")
     evidence = {
@@ -94,27 +106,30 @@ def prove_all(derivations: Sequence[Derivation], jobs: int = 1) -> list[ProofRep
         for step, one in zip(derivation.all_steps, row, strict=True)
     }
     reports: dict[Step, StepReport] = {}
-
-    def report(step: Step) -> StepReport:
-        if step not in reports:
-            status, detail = _status(step, evidence[step], [report(use.step).status for use in step.uses])
-            reports[step] = StepReport(step.label, step.claim, status, detail, step.expect, evidence[step].certificate)
-        return reports[step]
+    for step in in_order:
+        reports[step] = _report(step, evidence[step], _weakest([reports[use.step].status for use in step.uses]))
 
     def strength(derivation: Derivation) -> str:
-        return _weakest(
-            [report(step).status for one in (derivation, *_dependencies(derivation)) for step in one.all_steps]
-        )
+        owners = (derivation, *_dependencies(derivation))
+        return _weakest([reports[step].status for one in owners for step in one.all_steps])
 
-    return [
-        ProofReport(
-            one.name,
-            tuple(map(report, one.all_steps)),
-            strength(one),
-            {other.name: strength(other) for other in _dependencies(one)},
-        )
-        for one in derivations
-    ]
+    def whole_report(derivation: Derivation) -> ProofReport:
+        rests_on: dict[str, str] = {}
+        for other in _dependencies(derivation):
+            # Two results may share a name, and the stronger must not hide the weaker.
+            rests_on[other.name] = _weakest([strength(other), rests_on.get(other.name, "proved")])
+        steps = derivation.all_steps
+        gap = next((_gap_in_words(step) for step in steps if reports[step].gap), "")
+        return ProofReport(derivation.name, tuple(reports[step] for step in steps), strength(derivation), rests_on, gap)
+
+    return [whole_report(derivation) for derivation in derivations]
+
+
+def _premises_first(steps: Sequence[Step]) -> list[Step]:
+    try:
+        return list(TopologicalSorter({step: [use.step for use in step.uses] for step in steps}).static_order())
+    except CycleError as error:
+        raise InputError(f"The argument is circular: {_title(error.args[1][0])} rests on itself.") from None
 
 
 def _dependencies(derivation: Derivation) -> list[Derivation]:
@@ -130,40 +145,74 @@ def _dependencies(derivation: Derivation) -> list[Derivation]:
     return list(owners(derivation))
 
 
+def _title(step: Step) -> str:
+    return f"step {quote(step.label)} of {quote(step.owner.name)}"
+
+
 def _question(step: Step) -> Question:
-    # What was shown for another algorithm counts towards the result's strength, but cannot be argued from.
-    fitting = [use for use in step.uses if not use.step.claim.needs_run or use.step.claim.rule == step.claim.rule]
-    premises = [Premise(use.step.claim, use.values) for use in fitting if not use.step.flaw]
-    title = f"step {quote(step.label)} of {quote(step.owner.name)}"
-    return Question(title, step.claim, premises, step.induction, step.owner.steps if step.steps is None else step.steps)
+    premises = [Premise(use.step.claim, use.values) for use in step.uses if not use.step.flaw]
+    steps = step.owner.steps if step.steps is None else step.steps
+    return Question(_title(step), step.claim, premises, step.induction, steps, step.concludes)
 
 
 def _weakest(statuses: Sequence[str]) -> str:
     return min(statuses, key=STATUSES.index, default="proved")
 
 
-def _status(step: Step, evidence: Evidence, used: list[str]) -> tuple[str, str]:
-    inference, inherited = evidence.inference, _weakest(used)
-    sources = ", ".join(
-        dict.fromkeys(use.step.label if use.step.owner is step.owner else use.step.owner.name for use in step.uses)
-    )
-    follows = [f"follows from {sources} by {inference.how}"] if inference.valid and step.uses else []
+def _report(step: Step, evidence: Evidence, inherited: str) -> StepReport:
+    """`inherited` is the weakest status among the steps that it uses."""
+    status, remarks = _status(step, evidence, inherited)
+    unlinked = status != "refuted" and not evidence.inference.valid
+    gap = unlinked and step.concludes
+    if gap:
+        status = status if step.admission else "open"
+        remarks = [_gap_in_words(step), *remarks]
+    elif unlinked and step.uses:
+        remarks = [*remarks, f"not shown to follow from {_sources(step)}"]
+    return StepReport(step.label, step.claim, status, "; ".join(remarks), step.expect, evidence.certificate, gap)
+
+
+def _status(step: Step, evidence: Evidence, inherited: str) -> tuple[str, list[str]]:
+    inference = evidence.inference
+    follows = [f"follows from {_sources(step)} by {inference.how}"] if inference.valid and step.uses else []
     if evidence.certificate:
-        return "refuted", "; ".join([f"fails at {evidence.certificate.witness.place}", *follows])
+        return "refuted", [f"fails at {evidence.certificate.witness.place}", *follows]
     if step.flaw:
-        return "open", f"the links do not join: {step.flaw}"
+        return "open", [f"the links do not join: {step.flaw}"]
     if inference.valid and inherited == "proved":
-        return "proved", follows[0] if follows else f"by {inference.how}"
-    checked = evidence.instances > evidence.undecided
-    seen = [
-        f"holds on {evidence.instances} instances"
-        + f" ({evidence.undecided} more undecided)" * bool(evidence.undecided)
-    ] * checked
-    seen += ["proved for symbolic 2×2 MDPs only"] * evidence.two_by_two
+        return "proved", follows or [f"by {inference.how}"]
+    seen = _seen(evidence)
     if step.cite and seen:
-        return "cited", "; ".join([step.cite, *seen])
+        return "cited", [step.cite, *seen]
     if seen and evidence.about_trajectories:
-        return "checked", "; ".join(follows + seen)
-    if follows and inherited in ("checked", "cited"):
-        return inherited, follows[0]
-    return "open", "; ".join([*follows, (not inference.valid and inference.how) or "neither proved nor refuted", *seen])
+        return "checked", follows + seen
+    # What held on instances says nothing where there were none.
+    if follows and inherited in ("checked", "cited") and evidence.hypotheses_met:
+        return inherited, follows
+    missing = "" if inference.valid else inference.how
+    remarks = [*follows, missing or "neither proved nor refuted", *seen]
+    if not evidence.hypotheses_met:
+        remarks.append("no instance met its hypotheses and gave it a value")
+    return "open", remarks
+
+
+def _seen(evidence: Evidence) -> list[str]:
+    """The evidence that falls short of a proof."""
+    seen = []
+    if evidence.instances > evidence.undecided:
+        undecided = f" ({evidence.undecided} more undecided)" if evidence.undecided else ""
+        skipped = ", where it has a value" if evidence.skipped else ""
+        seen.append(f"holds on {evidence.instances} instances{undecided}{skipped}")
+    if evidence.two_by_two:
+        seen.append("proved for symbolic 2×2 MDPs only")
+    return seen
+
+
+def _sources(step: Step) -> str:
+    names = (use.step.label if use.step.owner is step.owner else use.step.owner.name for use in step.uses)
+    return ", ".join(quote(name, 200) for name in dict.fromkeys(names))
+
+
+def _gap_in_words(step: Step) -> str:
+    gap = f"gap: the conclusion was not shown to follow from {_sources(step) or 'its hypotheses'}"
+    return f"admitted {gap} (not machine-checked: {step.admission})" if step.admission else gap

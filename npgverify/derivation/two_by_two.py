@@ -1,23 +1,30 @@
 """Identities on the MDP with two states and two actions whose every number is a symbol.
 
-Each iterate is an arbitrary policy, and V* an arbitrary vector. This proves nothing about larger models.
+Each iterate is an arbitrary policy, and V* an arbitrary vector. This proves nothing about larger models. To leave out
+what is special to that size, the identity must also hold exactly on models of other shapes, with random numbers.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import random
+from collections.abc import Callable, Iterator
 from functools import cache
-from typing import Any
 
 import sympy
+from flint import fmpq
+from sympy.polys.fields import FracElement, FracField
+from sympy.polys.matrices import DomainMatrix
 
 from npgverify.claims.claim import Claim
-from npgverify.derivation.algebra import OutOfReach
+from npgverify.derivation.terms import OutOfReach
+from npgverify.derivation.time_limit import time_limit
 from npgverify.language.evaluator import Evaluator
 from npgverify.language.tree import Node, free_names
 from npgverify.language.vocabulary import ACTION, STATE, K
 
-_BOTH = (0, 1)
+_OTHER_SHAPES = ((3,), (1, 3, 4), (3, 2, 5, 2, 3))
+"""The number of actions in each state."""
+_MOST_BITS = 100_000
 _ALLOWED = {"number", "name", "+", "-", "*", "/", "^", "neg", "at", "next", "sum_s", "sum_a", "=="}
 _NEXT_STEP = Node("+", (Node("name", value="k"), Node("number", value=1)))
 
@@ -27,18 +34,23 @@ def holds_on_two_by_two(claim: Claim) -> bool:
     for part in (part for node in claim.conclusions for part in node.walk()):
         if part.op not in _ALLOWED or (part.op == "at" and part.args[1] != _NEXT_STEP):
             return False
-    model = _model()
-    evaluator = Evaluator(model, model, {})
+    if any(_uses_bare_k(node) or free_names(node) & set(claim.params) for node in claim.conclusions):
+        return False
     try:
-        for node in claim.conclusions:
-            if _uses_bare_k(node) or free_names(node) & set(claim.params):
-                return False
-            for s, a in ((s, a) for s in _BOTH for a in _BOTH):
-                evaluator.point.update({K: 0, STATE: s, ACTION: a})
-                if evaluator.compile(node.args[0])() != evaluator.compile(node.args[1])():
-                    return False
+        with time_limit():
+            return all(_holds_on(model, node) for model in _models() for node in claim.conclusions)
     except OutOfReach:
         return False
+
+
+def _holds_on(model: _Model, equation: Node) -> bool:
+    evaluator = Evaluator(model, model, {})
+    left, right = (evaluator.compile(side) for side in equation.args)
+    for s in model.states():
+        for a, _ in model.actions(s):
+            evaluator.point.update({K: 0, STATE: s, ACTION: a})
+            if left() - right() != 0:
+                return False
     return True
 
 
@@ -46,84 +58,102 @@ def _uses_bare_k(node: Node) -> bool:
     return node.value == "k" or any(map(_uses_bare_k, node.args[:1] if node.op == "at" else node.args))
 
 
+@cache
+def _models() -> list[_Model]:
+    field, gamma = sympy.field("gamma", sympy.QQ)
+    draw = random.Random(0).randrange
+
+    def numbers() -> Iterator[FracElement]:
+        while True:
+            yield field(sympy.QQ(draw(1, 10**6), 10**7))
+
+    others = [_Model(shape, field, gamma, numbers()) for shape in _OTHER_SHAPES]
+    symbolic, gamma, *symbols = sympy.field("gamma,x:15", sympy.QQ)
+    return [*others, _Model((2, 2), symbolic, gamma, iter(symbols))]
+
+
 class _Model:
     """Both the arithmetic and the source of an Evaluator."""
 
-    def __init__(self) -> None:
-        self._field, *symbols = sympy.field("gamma,rho,v0,v1,p:4,r:4,x:4", sympy.QQ)
-        self._gamma, self._start, self._values = symbols[0], symbols[1], symbols[2:4]
-        self._chances, self._rewards, self._choices = symbols[4:8], symbols[8:12], symbols[12:]
+    def __init__(
+        self, shape: tuple[int, ...], field: FracField, gamma: FracElement, numbers: Iterator[FracElement]
+    ) -> None:
+        def distribution(size: int) -> list[FracElement]:
+            chances = [next(numbers) for _ in range(size - 1)]
+            return [*chances, field.one - sum(chances)]
+
+        self._shape, self._field, self._gamma = shape, field, gamma
+        self._start = distribution(len(shape))
+        self._values = [next(numbers) for _ in shape]
+        self._chances = [[distribution(len(shape)) for _ in range(count)] for count in shape]
+        self._rewards = [[next(numbers) for _ in range(count)] for count in shape]
+        self._policies = [[distribution(count) for count in shape] for _ in range(2)]
         self._inverse = cache(self._invert)
 
-    def lift(self, value: Any) -> Any:
+    def lift(self, value: fmpq | FracElement) -> FracElement:
         return self._field(sympy.QQ(int(value.p), int(value.q))) if hasattr(value, "q") else self._field(value)
 
-    def divide(self, top: Any, bottom: Any) -> Any:
-        if not (
-            bottom in (self._gamma, 1 - self._gamma) or (bottom.numer.is_ground and bottom.denom.is_ground and bottom)
-        ):
+    def divide(self, top: FracElement, bottom: FracElement) -> FracElement:
+        is_number = bottom.numer.is_ground and bottom.denom.is_ground
+        if bottom == 0 or not (is_number or bottom in (self._gamma, 1 - self._gamma)):
             raise OutOfReach  # it might be zero
         return top / bottom
 
-    def power(self, base: Any, exponent: Any) -> Any:
-        if not 0 <= self.integer(exponent) <= 4:
+    def power(self, base: FracElement, exponent: FracElement) -> FracElement:
+        numbers = [*base.numer.coeffs(), *base.denom.coeffs()]
+        if not 1 <= self.integer(exponent) <= 4 or any(int(x.numerator).bit_length() > _MOST_BITS for x in numbers):
             raise OutOfReach
         return base ** self.integer(exponent)
 
-    def integer(self, value: Any) -> int:
+    def integer(self, value: FracElement) -> int:
         if not value.as_expr().is_Integer:
             raise OutOfReach
         return int(value.as_expr())
 
-    def states(self) -> tuple[int, ...]:
-        return _BOTH
+    def states(self) -> range:
+        return range(len(self._shape))
 
     def actions(self, state: int) -> list[tuple[int, int]]:
-        return [(a, 1) for a in _BOTH]
+        return [(a, 1) for a in range(self._shape[state])]
 
-    def successors(self, state: int, action: int) -> list[tuple[int, Any]]:
-        return [(n, _either(self._chances[2 * state + action], n)) for n in _BOTH]
+    def successors(self, state: int, action: int) -> list[tuple[int, FracElement]]:
+        return list(enumerate(self._chances[state][action]))
 
-    def _pi(self, k: int, s: int, a: int) -> Any:
+    def _pi(self, k: int, s: int, a: int) -> FracElement:
         if k > 1:
             raise OutOfReach
-        return _either(self._choices[2 * k + s], a)
+        return self._policies[k][s][a]
 
-    def _regret(self, s: int, a: int) -> Any:
+    def _regret(self, s: int, a: int) -> FracElement:
         ahead = sum(chance * self._values[n] for n, chance in self.successors(s, a))
-        return self._values[s] - self._rewards[2 * s + a] - self._gamma * ahead
+        return self._values[s] - self._rewards[s][a] - self._gamma * ahead
 
-    def _invert(self, k: int) -> list[list[Any]]:
+    def _chance(self, k: int, s: int, n: int) -> FracElement:
+        return sum(self._pi(k, s, a) * self._chances[s][a][n] for a, _ in self.actions(s))
+
+    def _invert(self, k: int) -> list[list[FracElement]]:
         """(I - γP)⁻¹."""
-        (a, b), (c, d) = (
-            [
-                int(s == n) - self._gamma * sum(self._pi(k, s, x) * self.successors(s, x)[n][1] for x in _BOTH)
-                for n in _BOTH
-            ]
-            for s in _BOTH
-        )
-        return [[entry / (a * d - b * c) for entry in row] for row in ((d, -b), (-c, a))]
+        rows = [[int(s == n) - self._gamma * self._chance(k, s, n) for n in self.states()] for s in self.states()]
+        return DomainMatrix(rows, (len(rows), len(rows)), self._field.to_domain()).inv().to_list()
 
-    def primitive(self, name: str) -> Callable[..., Any]:
-        known: dict[str, Callable[..., Any]] = {
+    def _state_gap(self, k: int, s: int) -> FracElement:
+        losses = [sum(self._pi(k, n, a) * self._regret(n, a) for a, _ in self.actions(n)) for n in self.states()]
+        return sum(self._inverse(k)[s][n] * losses[n] for n in self.states())
+
+    def _visitation(self, k: int, n: int) -> FracElement:
+        return (1 - self._gamma) * sum(self._start[s] * self._inverse(k)[s][n] for s in self.states())
+
+    def primitive(self, name: str) -> Callable[..., FracElement]:
+        known: dict[str, Callable[..., FracElement]] = {
             "gamma": lambda: self._gamma,
-            "rho": lambda s: _either(self._start, s),
-            "reward": lambda s, a: self._rewards[2 * s + a],
+            "rho": lambda s: self._start[s],
+            "reward": lambda s, a: self._rewards[s][a],
             "V_star": lambda s: self._values[s],
             "regret": self._regret,
             "pi": self._pi,
-            "state_gap": lambda k, s: sum(
-                self._inverse(k)[s][n] * self._pi(k, n, a) * self._regret(n, a) for n in _BOTH for a in _BOTH
-            ),
-            "d": lambda k, n: (1 - self._gamma) * sum(_either(self._start, s) * self._inverse(k)[s][n] for s in _BOTH),
+            "state_gap": self._state_gap,
+            "d": self._visitation,
         }
         if name not in known:
             raise OutOfReach
         return cache(known[name])
-
-
-def _either(chance: Any, which: int) -> Any:
-    return 1 - chance if which else chance
-
-
-_model = cache(_Model)

@@ -135,11 +135,13 @@ def verdict_table(verdicts: Sequence[Verdict], *, titles: bool = True) -> list[B
 def _proof(report: Any) -> list[Block]:
     rows = []
     for step in report.steps:
-        surprise = "" if step.as_documented else f" (documented as {step.expected or 'neither refuted nor open'})"
+        surprise = f" (expected: {step.expected})" if step.expected and not step.as_documented else ""
         rows.append([step.label, step.status, step.claim.text, step.detail + surprise])
     used = ", ".join(f"{other} ({status})" for other, status in report.rests_on.items())
     blocks: list[Block] = [Heading(report.name, report.status), Table(["step", "status", "statement", "how"], rows)]
     blocks.append(Text(f"{report.summary[0].upper()}{report.summary[1:]}." + f" Uses {used}." * bool(used)))
+    if any(step.gap and not step.as_documented for step in report.steps):
+        blocks.append(Text('Add the missing steps, or admit the gap with conclude(…, gap="the argument").'))
     first = report.first_false_step
     return blocks + (instance(first.claim, first.certificate.witness, f"Witness for {first.label}") if first else [])
 
@@ -153,6 +155,12 @@ def proof_table(reports: Sequence[Any]) -> list[Block]:
             for one in ("proved", "checked", "cited", "refuted", "open")
             if one in statuses
         )
-        remark = report.summary * (report.status == "refuted") + " NOT AS DOCUMENTED" * (not report.as_documented)
-        rows.append([report.name, report.status, counts, remark.strip()])
+        remarks = [report.finding] if report.status == "refuted" else []
+        if report.gap:
+            remarks.append("admitted gap" if report.gap.startswith("admitted") else report.gap)
+        if any(step.expected and not step.as_documented for step in report.steps):
+            remarks.append("NOT AS DOCUMENTED")
+        elif not report.as_documented:
+            remarks.append("NOT ACCEPTED")
+        rows.append([report.name, report.status, counts, "; ".join(remarks)])
     return [Table(["result", "weakest", "steps", "finding"], rows)]
