@@ -61,11 +61,9 @@ def _part(kind: str, name: str, reports: dict) -> str:
             + "\n" * bool(false)
         )
     counts = Counter(step.status for step in report.steps)
-    return (
-        f"Steps of `{name}`: "
-        + ", ".join(f"{count} {status}" for status, count in sorted(counts.items(), reverse=True))
-        + ".\n"
-    )
+    tally = ", ".join(f"{count} {status}" for status, count in sorted(counts.items(), reverse=True))
+    gap = " The conclusion is an admitted gap." if report.gap else ""
+    return f"Steps of `{name}`: {tally}.{gap}\n"
 
 
 def refreshed(text: str, reports: list) -> str:

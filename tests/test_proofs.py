@@ -42,6 +42,12 @@ def test_the_first_false_step_is_found(reports, name, label):
     assert step.label == label and npg.replay(step.certificate).verdict == "refuted"
 
 
+def test_each_gap_is_admitted_and_none_is_called_proved(reports):
+    gaps = [step for report in reports.values() for step in report.steps if step.gap]
+    assert len(gaps) == 12
+    assert all(step.status == "checked" and step.detail.startswith("admitted gap") for step in gaps)
+
+
 def test_four_results_rest_on_lemma_a_2(reports):
     for name in ("theorem-3.1", "lemma-3.4", "proposition-3.2", "theorem-c.1-upper"):
         assert reports[name].rests_on["lemma-a.2"] == "refuted"
