@@ -53,16 +53,16 @@ def _part(kind: str, name: str, reports: dict) -> str:
         verb = "confirms" if least_h_squared(Fraction(name) ** 2) else "DOES NOT confirm"
         return f"Ball arithmetic {verb} h > {name}.\n"
     report = reports[name]
+    gap = " The conclusion is an admitted gap." if report.gap else ""
     if kind == "fault":
         false = [step for step in report.steps if step.status == "refuted" and step.label != "conclusion"]
         return (
-            markdown_of([Text(f"The step checker: {report.summary}.")])
+            markdown_of([Text(f"The step checker: {report.finding}.{gap}")])
             + "".join(f"\n- Refuted, {step.label}: `{step.claim.text}`" for step in false)
             + "\n" * bool(false)
         )
     counts = Counter(step.status for step in report.steps)
     tally = ", ".join(f"{count} {status}" for status, count in sorted(counts.items(), reverse=True))
-    gap = " The conclusion is an admitted gap." if report.gap else ""
     return f"Steps of `{name}`: {tally}.{gap}\n"
 
 

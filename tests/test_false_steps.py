@@ -238,6 +238,7 @@ def test_a_file_that_makes_no_derivation_is_not_passed_over(tmp_path):
         ("x^2 + exp(1e11*log(2)) >= 0", ["proved"]),
         ("exp(1e11*x) + exp(x) > 0", ["proved"]),
         ("(((x + 1e5000)^64)^64)^64 >= 0", ["proved", "open"]),
+        ("(x + k + exp(x) + exp(k) + abs(x) + ceil(x) + floor(x) + 1)^64 >= -1", ["proved", "open"]),
         ("x^2*1e5000 > 0", NOT_ACCEPTED),
     ],
 )

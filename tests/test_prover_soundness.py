@@ -13,6 +13,8 @@ from step_oracle import NoValue, Unclear, truth
 
 import npgverify as npg
 from npgverify import MDP, Claim, InputError
+from npgverify.claims.examination import examine
+from npgverify.claims.instance import Instance
 from npgverify.derivation import solver
 from npgverify.derivation.inference import Contradiction, Premise, infer
 from npgverify.language.parser import parse
@@ -290,7 +292,8 @@ def about_models(rng):
     given = ["S >= 1", *(text for text in MODEL_HYPOTHESES if rng.random() < 0.2)]
     claim = Claim(f"{left} {rng.choice(RELATIONS)} {right}", given, algorithm=rng.choice(ALGORITHMS))
     number = rng.randrange(len(MODELS))
-    if npg.check(claim, MODELS[number], steps=2).verdict != "refuted":
+    # As `check` does, but without raising the precision for long on equations that are true.
+    if not examine(claim, Instance(MODELS[number], claim.defaults), range(3), cap=256).violation:
         return None
     premises = tuple(Premise(lemma, {}) for lemma in rng.sample(MODEL_LEMMAS, rng.choice([0, 0, 2])))
     return FalseStep(claim, f"model {number}", premises, rng.choice([None, None, None, 0]))

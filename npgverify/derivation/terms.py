@@ -11,6 +11,7 @@ Two rules keep a term honest where its formula has no value, as in a branch that
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ from npgverify.language.tree import NEGATED, RELATIONS
 k = sympy.Symbol("k", integer=True, nonnegative=True)
 CONSTANTS = {name: sympy.Symbol(name, positive=True) for name in ("gamma", "S", "A", "A_min", "Delta", "eta")}
 HIGHEST_POWER = 64
+_MOST_SUMMANDS = 20_000
 _MOST_BITS = 100_000
 _BITS_OF_AN_UNKNOWN = 350
 """So that the bound on bits is also one on the degree, of 285."""
@@ -105,7 +107,7 @@ def doubtful_denominators(x: sympy.Expr) -> set[sympy.Expr]:
 
 def require_manageable(x: sympy.Expr) -> None:
     """Refuse a division by the number 0, and what would be too long to multiply out."""
-    if x.has(sympy.zoo, sympy.nan) or _bits(x) > _MOST_BITS:
+    if x.has(sympy.zoo, sympy.nan) or _bits(x) > _MOST_BITS or _summands(x) > _MOST_SUMMANDS:
         raise OutOfReach
 
 
@@ -121,6 +123,19 @@ def _bits(x: sympy.Expr) -> int:
     if x.is_Pow:
         return abs(int(x.exp)) * _bits(x.base)
     return _BITS_OF_AN_UNKNOWN
+
+
+@lru_cache(maxsize=4096)
+def _summands(x: sympy.Expr) -> int:
+    """At most how many there are once x is multiplied out."""
+    if x.is_Add:
+        return sum(map(_summands, x.args))
+    if x.is_Mul:
+        return math.prod(map(_summands, x.args))
+    if x.is_Pow:
+        degree = abs(int(x.exp))
+        return math.comb(_summands(x.base) + degree - 1, degree)
+    return 1
 
 
 def is_small_power(exponent: sympy.Expr) -> bool:
