@@ -179,7 +179,7 @@ def prove(
     """Check derivations step by step.
 
     This runs the Python files that it is given, as pytest does, so give it only files that you trust. Exits with 0 if
-    every step has its documented status, and else with 1.
+    every step has its documented status, with 3 if all that falls short is a gap, and else with 1.
     """
     from npgverify import api
     from npgverify.cli.outputs import print_json
@@ -194,7 +194,9 @@ def prove(
         if len(reports) > 1:
             print("\n" * bool(in_full), end="")
             terminal.show(documents.proof_table(reports))
-    raise Exit(int(not all(report.as_documented for report in reports)))
+    surprises = [step for report in reports for step in report.steps if not step.as_documented]
+    if surprises:
+        raise Exit(UNDECIDED if all(step.gap for step in surprises) else REFUTED)
 
 
 @app.command()
