@@ -14,6 +14,7 @@ from npgverify.claims.certificate import Certificate
 from npgverify.claims.claim import Claim, listed, listed_names
 from npgverify.claims.naming import MODIFIED, distinct_name
 from npgverify.claims.verdict import HOLDS, NOT_REFUTED, REFUTED, Verdict
+from npgverify.engines.setting import report_unused
 from npgverify.errors import InputError, notify, quote
 from npgverify.files import parse_json, read_text
 from npgverify.mdp import families
@@ -69,8 +70,9 @@ def _identified(verdict: Verdict) -> Verdict:
 
 
 def _in_context(verdict: Verdict) -> Verdict:
-    """With its ID, and with a warning if the instances tried missed a known fault."""
+    """With its ID, and with a warning of unused values, or if the instances tried missed a known fault."""
     verdict = _identified(verdict)
+    report_unused(verdict.claim.parameters, verdict.claim.written_names)
     name = verdict.claim.name
     if name in ENTRIES and ENTRIES[name].expected == REFUTED and verdict.verdict != REFUTED:
         return verdict.noting(f"This statement is known to be false: `npgverify audit {name}` shows a counterexample.")

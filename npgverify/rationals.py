@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import sys
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
@@ -29,7 +30,9 @@ def rational(value: object, what: str) -> Fraction:
     """
     if type(value) is Fraction:
         return value
-    if isinstance(value, bool | np.bool_):
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, bool | np.bool_ | np.timedelta64):  # these pass for integers
         raise InputError(f"{what} must be a number, not {value}.")
     if isinstance(value, Rational | fmpq):
         return Fraction(int(value.numerator), int(value.denominator))
@@ -37,7 +40,7 @@ def rational(value: object, what: str) -> Fraction:
         return _from_text(str(value), what)
     if isinstance(value, Real):
         if not isinstance(value, float | np.float32 | np.float16) and _is_beyond_floats(value):
-            return _from_text(str(value), what)
+            return _from_text(_all_digits(value), what)
         if not math.isfinite(value):
             raise InputError(f"{what} must be a finite number, not {value}.")
         return from_float(value if isinstance(value, np.float32 | np.float16) else float(value))
@@ -47,6 +50,18 @@ def rational(value: object, what: str) -> Fraction:
 def _is_beyond_floats(value: Real) -> bool:
     """An mpmath number or a long double may have more digits, or a larger exponent, than a float."""
     return bool(float(value) != value)
+
+
+def _all_digits(value: Real) -> str:
+    """The shortest text that gives the number back. mpmath's own stops at whatever precision is current."""
+    parts = getattr(value, "_mpf_", None)
+    if parts is None or not parts[1]:
+        return str(value)
+    from mpmath import libmp
+
+    bits = max(sys.float_info.mant_dig, int(parts[1]).bit_length())
+    texts = [libmp.to_str(parts, libmp.prec_to_dps(bits) + extra) for extra in range(4)]
+    return str(next((text for text in texts if libmp.from_str(text, bits, "n") == parts), texts[-1]))
 
 
 def infinite_sign(value: object) -> int:

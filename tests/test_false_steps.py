@@ -294,3 +294,61 @@ def test_ctrl_c_stops_z3(tmp_path, root, jobs):
     finally:
         if process.poll() is None:
             os.killpg(process.pid, signal.SIGKILL)
+
+
+@pytest.mark.parametrize("outer", ["max(1, {})", "min(1, {})", "abs({} - 1)", "floor({})"])
+def test_multiplying_out_does_not_change_what_is_known_of_a_root(outer):
+    proof = Derivation("x")
+    branch = outer.format("sqrt(2 + (x/y - y/x)^2)")
+    proof.scalar("s", "x y", f"if(x > 0, {branch}, 0) == 7", ["x == 0", "y == 0"])
+    assert report_of(proof).status in NOT_ACCEPTED
+
+
+def test_a_proof_that_rests_on_a_false_lemma_is_not_accepted(tmp_path, cli):
+    lines = [
+        "from npgverify import Claim, Derivation",
+        "lemma = Derivation('lemma', Claim('gap <= 1'))",
+        "lemma.conclude(expect='refuted')",
+        "Derivation('mine', steps=1).step('s', 'gap >= 0', using=lemma)",
+    ]
+    (tmp_path / "mine.py").write_text("\n".join(lines))
+    assert cli("prove", tmp_path / "mine.py", "--jobs", 1).status == 1
+
+
+def test_a_subfolder_imports_its_own_files(tmp_path):
+    (tmp_path / "sub").mkdir()
+    for folder, bound in ((tmp_path, 1), (tmp_path / "sub", 0)):
+        (folder / "_common.py").write_text(f"from npgverify import Derivation\nBOUND = {bound}")
+        (folder / "use.py").write_text("from _common import *\nDerivation('x').step('s', f'gamma < {BOUND}')")
+    assert [report.status for report in npg.prove(tmp_path)] == ["proved", "refuted"]
+
+
+@pytest.mark.parametrize(
+    "code", ["def later():\n    Derivation('y')", "if __name__ == '__main__':\n    good.step('t', 'gamma > 1')"]
+)
+def test_steps_that_never_run_get_a_notice(tmp_path, code):
+    (tmp_path / "mine.py").write_text(GOOD + code)
+    with pytest.warns(Notice, match="never ran"):
+        npg.prove(tmp_path)
+
+
+def test_a_copied_derivation_is_checked(tmp_path):
+    (tmp_path / "mine.py").write_text(GOOD + "import copy\ncopy.deepcopy(good).step('t', 'gamma > 1')")
+    assert [report.status for report in npg.prove(tmp_path)] == ["proved", "refuted"]
+
+
+def test_chains_and_continued_steps_keep_their_algorithm():
+    proof = Derivation("x", steps=2)
+    first = proof.step("a", "2*eta_k >= eta_k", step="eta*H")
+    proof.chain("c", first, proof.step("b", "== eta*H"))
+    assert report_of(proof).status == "proved"
+    with pytest.raises(InputError, match="different algorithms"):
+        proof.chain("d", first, proof.step("plain", "eta_k == eta"))
+    with pytest.raises(InputError, match="other values"):
+        proof.chain("e", first.at(k="k + 1"), first)
+
+
+@pytest.mark.parametrize("option", [{"cite": 3}, {"uses": []}])
+def test_a_bad_option_of_a_step_is_named(option):
+    with pytest.raises(InputError, match=next(iter(option))):
+        Derivation("x").step("s", "gamma < 1", **option)

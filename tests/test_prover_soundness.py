@@ -79,6 +79,7 @@ REWRITINGS = [
     ("if({u} >= 0, exp((sqrt({u}) + 1)*(sqrt({u}) - 1) + 1 - {u}), 0)", "1"),
     ("if({u} != 0, exp(({u}^2 + {u})/{u} - {u}), 0)", "exp(1)"),
     ("if({u} > 0, ({u})^{n}*({u})^{m}, 0)", "1"),
+    ("if({u} > 0, max(1, sqrt(2 + ({u}/{v} - {v}/{u})^2)), 0)", "7"),
     ("if({u} > 0, log({u}) + 1/sqrt({u}), {v})", "{v} + 1"),
 ]
 # Variables, statement and hypotheses. Each is true wherever its hypotheses hold and it has a value.

@@ -1,6 +1,7 @@
 """Text is read as it was meant, or refused."""
 
 import mpmath
+import numpy as np
 import pytest
 import sympy
 
@@ -21,6 +22,9 @@ from npgverify.language.printer import to_text
         ("V^{*} + V_* + V⋆ + V^⋆", "V_star + V_star + V_star + V_star"),
         ("|V* - V| + |V - V*| - 1", "abs(V_star - V) + abs(V - V_star) - 1"),
         ("Q* - gamma*next(V*)", "Q_star - gamma*next(V_star)"),
+        ("V*+log(A) + Q*-V*", "V_star + log(A) + Q_star - V_star"),
+        ("V *-V", "V_star - V"),
+        ("(1 - gamma)^-1/(k + 1) + pi**(1 - gamma)", "(1 - gamma)^(-1)/(k + 1) + pi^(1 - gamma)"),
         ("Q* + 1", "Q_star + 1"),
         ("π* * log(π*/π)", "pi_star*log(pi_star/pi)"),
         ("max(d*, V*)^2 + V*^2", "max(d_star, V_star)^2 + V_star^2"),
@@ -42,6 +46,14 @@ def test_text_is_read_as_people_mean_it(text, reading):
     ("text", "readings"),
     [
         ("V*-gamma", ["V_star - ", "V*(-"]),
+        ("V*-log(A)/k", ["V_star - ", "V*(-"]),
+        ("V ∗ −V", ["V_star - ", "V*(-"]),
+        ("Q ∗ −H", ["Q_star - ", "Q*(-"]),
+        ("V *-H", ["V_star - ", "V*(-"]),
+        ("V*(0)", ["'V_star'", "V*0"]),
+        ("sum(j, 0, k, V^j)", ["V[j]", "(V)^j"]),
+        ("V^(2*k)", ["V[2*k]"]),
+        ("k^-1/2", ["k^(-1/"]),
         ("V * - gamma", ["V_star - ", "V*(-"]),
         ("gap* - H", ["gap_star - ", "gap*(-"]),
         ("A* - Adv", ["Adv_star - ", "A*(-"]),
@@ -80,6 +92,7 @@ def test_text_with_two_readings_is_refused_with_both(text, readings):
         ("gap <= c[k]", "does not change with k"),
         ("eta[k] > 0", "eta_k"),
         ("sum(①, 0, k, ①) <= 0", "cannot be a name"),
+        ("min(k, 1,000) > 0", "comma"),
         ("A* <= 0", "Adv_star"),
         ("V^*(rho) <= H", r"sum_s\(rho\*V_star\)"),
         ("gap <= exp(1e11*log(2))", "beyond"),
@@ -123,6 +136,36 @@ def test_a_symbol_is_one_name(symbol):
         Claim(2 * symbol <= sympy.Symbol("H"))
 
 
-def test_a_sympy_assumption_is_not_dropped_in_silence():
+@pytest.mark.parametrize("name", ["x", "k"])
+def test_a_sympy_assumption_is_not_dropped_in_silence(name):
     with pytest.warns(Notice, match="no hypothesis"):
-        Claim(sympy.Symbol("x", positive=True) * sympy.Symbol("gap") >= 0, params="x")
+        Claim(sympy.Symbol(name, positive=True) * sympy.Symbol("gap") >= 0, params="x")
+
+
+@pytest.mark.parametrize(("function", "count"), [("at", 1), ("at", 3), ("recurrence", 3), ("all", 2)])
+def test_a_sympy_function_with_wrong_arguments_is_refused(function, count):
+    with pytest.raises(InputError):
+        Claim(sympy.Function(function)(*[1] * count) <= sympy.Symbol("gap"))
+
+
+def test_a_definition_does_not_hide_a_meaningless_index():
+    with pytest.raises(InputError, match="does not change with k"):
+        Claim("r[0] == r[1]", let={"r": "rho"})
+    assert npg.check("V_star[k] - V[k] >= 0", "fork", 3).verdict == "holds"
+
+
+def test_a_long_mpmath_number_keeps_its_digits_at_any_precision():
+    with mpmath.workdps(50):
+        near_one = 1 + mpmath.mpf(10) ** -40
+    assert npg.check("1 + 0.9e-40 < x < 1 + 1.1e-40", parameters={"x": near_one}).verdict == "holds"
+
+
+def test_a_float_that_is_moved_gets_a_notice():
+    with pytest.warns(Notice, match="is read as 1"):
+        Claim("x > 1", parameters={"x": 1 + 2**-52})
+
+
+def test_numpy_scalars():
+    assert npg.check("x == 9/10", parameters={"x": np.array(0.9)}).verdict == "holds"
+    with pytest.raises(InputError, match="must be a number"):
+        Claim("x > 0", parameters={"x": np.timedelta64(1, "ns")})

@@ -194,3 +194,59 @@ def test_a_verdict_says_what_might_mislead(cli, line, remarks):
 
 def test_the_other_convention_is_named_only_if_it_helps():
     assert not any("vanishes" in note for note in npg.check("gap[3] <= 0", "bandit").notes)
+
+
+@pytest.mark.parametrize("given", ["0.9 < gamma < 0.9001", "10 < H < 10.01", "k == 0.3/0.1", "A == 0.3/0.1", "H == 3"])
+def test_a_narrow_range_is_not_taken_for_an_empty_one(given):
+    assert npg.falsify("gap < 0", given=given, instances=2000).verdict == "refuted"
+
+
+def test_the_search_does_not_follow_a_runaway_index():
+    assert npg.falsify("gap[2^k] >= 0", instances=200).verdict == "not-refuted"
+
+
+def test_a_product_of_many_logarithms_without_a_value():
+    claim = "*".join(["log(k*V)"] * 40) + " >= 0"
+    assert npg.check(claim, "fork", 0).verdict == "not-applicable"
+    assert npg.falsify(claim, instances=20).verdict == "not-refuted"
+
+
+def test_another_step_keeps_the_rest_of_the_method(cli, tmp_path):
+    (tmp_path / "claim.toml").write_text('claim = "gap[4] <= 0"\nmethod = "terminated"\nstop = "2"')
+    result = cli("check", tmp_path / "claim.toml", "--mdp", "bandit", "--steps", 1, "--step", "eta*H", "--json")
+    assert result.json["results"][0]["verdict"] == "holds"
+
+
+def test_a_stop_cannot_read_a_later_iterate():
+    with pytest.raises(npg.InputError, match="k = 0 only"):
+        npg.check("gap <= H", "bandit", algorithm=npg.Algorithm.terminated(stop="gap[1]"))
+
+
+def test_a_mistyped_parameter_gets_a_notice():
+    with pytest.warns(npg.Notice, match="'Eta' is given a value"):
+        npg.run("fork", 2, parameters={"Eta": 5})
+    with pytest.warns(npg.Notice) as notices:
+        npg.check("gap <= H", "fork", 2, parameters={"Eta": 5})
+    assert any("'Eta' is given a value" in str(notice.message) for notice in notices)
+
+
+def test_a_name_that_ends_in_an_underscore_replays():
+    verdict = npg.check("(d_)*k < 0", parameters={"d_": 1})
+    assert npg.replay(verdict.certificate.to_json()).verdict == "refuted"
+
+
+def test_floats_do_not_let_rounding_choose_the_step():
+    with pytest.raises(npg.Undecided, match="unclear"):
+        npg.run("bandit:actions=3", 1, step="ceil(1/pi_min)")
+
+
+@pytest.mark.parametrize(
+    ("model", "algorithm"),
+    [
+        ("bandit:rewards=1;0.9999999999;0,gamma=0.9999", npg.Algorithm.policy_iteration()),
+        ("bandit:gamma=0.999999,rewards=0.6;0.1,actions=1000", npg.Algorithm.step("1e6")),
+    ],
+)
+def test_floats_say_when_their_digits_are_in_doubt(model, algorithm):
+    with pytest.warns(npg.Notice, match="floats"):
+        npg.run(model, 1, algorithm=algorithm)

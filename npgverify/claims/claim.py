@@ -19,9 +19,8 @@ from npgverify.language.printer import to_text
 from npgverify.language.readings import require_clear_states, require_meaningful_indices
 from npgverify.language.shapes import axes, ranges_over_a_model, require_well_formed
 from npgverify.language.tree import Node, conjuncts, free_names, substitute
-from npgverify.language.vocabulary import PRIMITIVES, in_primitives, new_name, require_known, resolve
+from npgverify.language.vocabulary import ALONG_THE_RUN, PRIMITIVES, in_primitives, new_name, require_known, resolve
 
-ALONG_THE_RUN = frozenset(name for name, varying in PRIMITIVES.items() if "k" in varying) - {"k"}
 _POSITIVE_ETA = parse("eta > 0", condition=True)
 
 
@@ -74,7 +73,7 @@ class Claim:
         self._write_out()
         # Trees come from claims that were read before, or from certificates, where definitions are written out.
         for node in typed:
-            require_meaningful_indices(node, self.params)
+            require_meaningful_indices(node, self.params, self._definitions)
             require_clear_states(self.plain(node))
 
     def _written(self) -> list[Node]:
@@ -153,8 +152,9 @@ class Claim:
         """A copy with some of the constructor's arguments changed."""
         keys = ("statement", "given", "params", "let", "parameters", "defaults", "algorithm", "name")
         arguments = {key: getattr(self, key) for key in keys}
-        if changes.keys() & {"step", "adaptive"}:
-            del arguments["algorithm"]
+        if changes.keys() & {"step", "adaptive"} and "algorithm" not in changes:
+            rule = changes.pop("step", None), changes.pop("adaptive", None)
+            changes["algorithm"] = self.algorithm.with_formula(*rule)
         if changes.keys() - {"name", "parameters", "defaults"}:
             arguments["name"] = self._changed_name()
         return Claim(**arguments | changes)

@@ -195,8 +195,10 @@ def prove(
             print("\n" * bool(in_full), end="")
             terminal.show(documents.proof_table(reports))
     surprises = [step for report in reports for step in report.steps if not step.as_documented]
-    if surprises:
-        raise Exit(UNDECIDED if all(step.gap for step in surprises) else REFUTED)
+    borrowed = [report.status for report in reports if report.borrows_a_fault]
+    if "refuted" in borrowed or not all(step.gap for step in surprises):
+        raise Exit(REFUTED)
+    raise Exit(UNDECIDED if surprises or borrowed else 0)
 
 
 @app.command()

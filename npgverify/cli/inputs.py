@@ -45,8 +45,11 @@ def claims_from(
     values = assignments(fixed, "--set")
     options: dict[str, Any] = {"given": given, "params": " ".join(params or []), "let": assignments(let, "--let")}
     options = {key: value for key, value in options.items() if value}
-    if any(value is not None for value in rule.values()):
-        options["algorithm"] = choose(**rule)
+    flags = {key: value for key, value in rule.items() if value is not None}
+    if flags.keys() <= {"step", "adaptive"}:
+        options |= flags  # so that a claim keeps the rest of its method
+    else:
+        options["algorithm"] = choose(**flags)
     if source.lower().endswith(".toml") or os.path.isfile(source):
         claims = [api.claim(claim, **options) for claim in read_claims(source)]
     elif api.looks_like_id(source):

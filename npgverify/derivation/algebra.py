@@ -114,7 +114,7 @@ class Algebra:
         return self._operation(op, [self.value(arg, at) for arg in node.args], at)
 
     def _whole_number(self, node: Node, at: Place) -> sympy.Expr:
-        value = sympy.expand(self.value(node, at))
+        value = terms.expanded(self.value(node, at))
         if not terms.is_whole(value):
             raise OutOfReach
         return value
@@ -135,7 +135,7 @@ class Algebra:
             self._need(x, ">", at, "a logarithm's argument is positive")
             return terms.log(x)
         if op in ("ceil", "floor"):
-            return x if terms.is_whole(x) else unknown(op, sympy.expand(x), integer=True)
+            return x if terms.is_whole(x) else unknown(op, terms.expanded(x), integer=True)
         if op in ("min", "max", "abs"):
             result, *others = [x, -x] if op == "abs" else args
             for other in others:
@@ -275,7 +275,7 @@ def _expanded(x: sympy.Expr, variable: sympy.Dummy) -> sympy.Expr:
         return sympy.Add(*products)
     exponent = terms.exponent_of(x)
     if exponent is not None:
-        return sympy.Mul(*map(terms.exp, sympy.Add.make_args(sympy.expand(exponent))))
+        return sympy.Mul(*map(terms.exp, sympy.Add.make_args(terms.expanded(exponent))))
     return x
 
 

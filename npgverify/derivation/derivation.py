@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from npgverify import limits
 from npgverify.claims.claim import Claim, listed, listed_names
-from npgverify.engines.algorithms import choose
+from npgverify.engines.algorithms import Algorithm, choose
 from npgverify.engines.setting import named
 from npgverify.errors import InputError, quote, suggestion
 from npgverify.language.formula import Formula, read_formula
@@ -23,7 +23,9 @@ STATUSES = ("refuted", "open", "cited", "checked", "proved")
 """From the weakest."""
 CONCLUSION = "conclusion"
 watchers: list[Callable[[Derivation], None]] = []
-"""Each is told of every Derivation that is made."""
+"""Each is told of every Derivation that is made, or gets a step."""
+_RULE_OPTIONS = {"step", "adaptive", "multiple", "method", "stop"}
+_STEP_OPTIONS = {"given", "using", "cite", "induction", "expect", "steps"}
 _CONTINUES = re.compile(r"\s*(?:[<>=≤≥≠]|!=)")
 
 
@@ -79,6 +81,7 @@ class Derivation:
 
     `claim` is what the steps are meant to show: a Claim, or one of the paper's IDs. Its definitions, parameters,
     algorithm and those of its hypotheses that do not vary with k, s or a apply to every step, as do the arguments here.
+    The conclusion is the claim as it stands.
 
     >>> proof = Derivation("mean", params="x y", given=["x > 0", "y > 0"])
     >>> first = proof.step("square", "4*x*y == (x + y)^2 - (x - y)^2")
@@ -113,8 +116,7 @@ class Derivation:
         )
         self.written: list[Step] = []
         self._implied_conclusion: Step | None = None
-        for watcher in watchers:
-            watcher(self)
+        self._announce()
 
     def step(
         self,
@@ -129,23 +131,29 @@ class Derivation:
         steps: int | None = None,
         **rule: Formula,
     ) -> Step:
-        """Add a step. One that starts with a relation goes on from the last, and keeps its hypotheses.
+        """Add a step. One that starts with a relation goes on from the last, with its hypotheses and algorithm.
 
         `using` lists earlier steps and other derivations. `cite` names a textbook fact. `induction` is the k from which
         to argue by induction. `expect` is the documented status. `step=` or `adaptive=` give it another algorithm.
         """
-        conditions = listed(given)
+        for key in rule.keys() - _RULE_OPTIONS:
+            raise InputError(f"A step has no option {quote(key)}.{suggestion(key, [*_RULE_OPTIONS, *_STEP_OPTIONS])}")
+        if not (cite is None or isinstance(cite, str)):
+            raise InputError(f"cite must be text that names the fact, not {quote(cite)}.")
+        conditions, algorithm = listed(given), self._setting.algorithm
         if isinstance(statement, str) and _CONTINUES.match(statement):
             last = self.written[-1].claim if self.written else None
             if last is None or last.statement.op not in RELATIONS:
                 raise InputError(f"Step {quote(label)} starts with a relation, but no single relation comes before it.")
             statement = f"{to_text(last.statement.args[1])} {statement}"
             conditions = [*(old for old in last.given if old not in self._setting.given), *conditions]
+            algorithm = last.algorithm
         if induction is not None and limits.whole_number(induction, "induction", 0, limits.STEPS):
             conditions = [*conditions, f"k >= {induction}"]
-        changes = {"algorithm": choose(**rule)} if rule else {}
+        if any(value is not None for value in rule.values()):
+            algorithm = choose(**rule)
         claim = self._setting.replace(
-            statement=statement, given=[*self._setting.given, *conditions], name=None, **changes
+            statement=statement, given=[*self._setting.given, *conditions], name=None, algorithm=algorithm
         )
         return self._add(Step(self, label, claim, self._uses(using, claim), cite, induction, expect, steps))
 
@@ -179,7 +187,10 @@ class Derivation:
 
     def chain(self, label: str, *links: Step, expect: str | None = None) -> Step:
         """Add the relation between a chain's two ends. It is open if the links do not join, or point both ways."""
-        steps = [use.step for use in self._uses(links, self._setting)]
+        uses = self._uses(links, self._setting)
+        if any(use.values for use in uses):
+            raise InputError(f"A link of the chain {quote(label)} is at other values. State it as a step, with using=.")
+        steps = [use.step for use in uses]
         if len(steps) < 2 or any(step.claim.statement.op not in RELATIONS for step in steps):
             raise InputError(f"The chain {quote(label)} needs two or more steps, each a single relation.")
         sides = [[step.claim.plain(side) for side in step.claim.statement.args] for step in steps]
@@ -200,7 +211,11 @@ class Derivation:
         given = dict.fromkeys(step.claim.inlined(condition) for step in steps for condition in step.claim.given)
         params = [name for step in steps for name in step.claim.params if name not in self._setting.let]
         claim = self._setting.replace(
-            statement=Node(min(sorted(signs), key=len, default="=="), ends), given=list(given), params=params, name=None
+            statement=Node(min(sorted(signs), key=len, default="=="), ends),
+            given=list(given),
+            params=params,
+            algorithm=_common_algorithm(label, steps),
+            name=None,
         )
         longest = max((step.steps for step in steps if step.steps is not None), default=None)
         return self._add(
@@ -283,7 +298,12 @@ class Derivation:
             raise InputError(f"expect must be one of {', '.join(STATUSES)}, not {quote(step.expect)}.")
         self.written.append(step)
         self._implied_conclusion = None
+        self._announce()
         return step
+
+    def _announce(self) -> None:
+        for watcher in watchers:
+            watcher(self)
 
     def __repr__(self) -> str:
         return f"Derivation({self.name!r}, {len(self.written)} steps)"
@@ -292,3 +312,11 @@ class Derivation:
         from npgverify.derivation.proving import prove_all
 
         return prove_all([self])[0]._repr_html_()
+
+
+def _common_algorithm(label: str, links: Sequence[Step]) -> Algorithm:
+    """That of the links that speak of a run."""
+    claims = [link.claim for link in links if link.claim.needs_run] or [links[0].claim]
+    if len({claim.rule for claim in claims}) > 1:
+        raise InputError(f"The links of the chain {quote(label)} speak of different algorithms.")
+    return claims[0].rule

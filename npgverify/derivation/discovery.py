@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import ast
 import importlib.util
 import sys
 import traceback
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
@@ -13,6 +15,8 @@ from types import ModuleType
 from npgverify.derivation.derivation import Derivation, watchers
 from npgverify.errors import InputError, notify, printable, quote
 from npgverify.files import PathLike
+
+_ADDS_A_STEP = ("step", "scalar", "chain", "conclude")
 
 
 def derivations_in(path: PathLike) -> list[Derivation]:
@@ -27,15 +31,14 @@ def derivations_in(path: PathLike) -> list[Derivation]:
         for file in folders[top]:
             found.run(file)
         for folder in list(folders)[1:]:
-            with _importing_from(folder, [folder]):
+            with found.hiding_namesakes(folder), _importing_from(folder, [folder]):
                 for file in folders[folder]:
                     found.run(file)
     if not found.derivations:
         raise InputError(f"No Derivation was found in {quote(path, 200)}.")
     for files in folders.values():
         for file in files:
-            if str(file.resolve()) not in found.productive:
-                _report_idle(file)
+            found.report_what_never_ran(file)
     return list(found.derivations)
 
 
@@ -52,20 +55,25 @@ def _files_by_folder(folder: Path, seen: set[Path]) -> Iterator[tuple[Path, list
             yield from _files_by_folder(entry, seen)
 
 
-def _report_idle(file: Path) -> None:
-    if b"Derivation(" in file.read_bytes():
-        raise InputError(
-            f"{quote(file, 200)} writes a Derivation, but makes none when it is run, so nothing in it would be "
-            "checked. Make it at the top level, or start the file's name with _ to leave it out."
-        )
-    notify(f"{quote(file, 200)} makes no Derivation.")
+def _writing_calls(file: Path) -> Iterator[tuple[str, range]]:
+    """The calls in a file's text that make a Derivation or add a step: each one's name, and its lines."""
+    for call in ast.walk(ast.parse(file.read_bytes())):
+        if not isinstance(call, ast.Call):
+            continue
+        *owners, name = ast.unparse(call.func).split(".")
+        # A step has a label and a statement, unlike Algorithm.step(…) or an environment's.
+        is_other_step = name == "step" and len(call.args) + len(call.keywords) < 2
+        if name == "Derivation" or (owners and name in _ADDS_A_STEP and not is_other_step):
+            yield name, range(call.lineno, (call.end_lineno or call.lineno) + 1)
 
 
 class _Found:
     def __init__(self) -> None:
         self.derivations: dict[Derivation, None] = {}
-        self.productive: set[str] = set()
-        """The files that had a part in making one."""
+        self._lines_run: dict[str, set[int]] = defaultdict(set)
+        """By file, the lines that had a part in making a Derivation or a step."""
+        self._holders: set[str] = set()
+        """The files that ended with a Derivation among their variables."""
         self._earlier_modules = set(sys.modules)
 
     @contextmanager
@@ -78,7 +86,33 @@ class _Found:
 
     def _record(self, derivation: Derivation) -> None:
         self.derivations[derivation] = None
-        self.productive.update(str(Path(frame.f_code.co_filename).resolve()) for frame, _ in traceback.walk_stack(None))
+        for frame, line in traceback.walk_stack(None):
+            self._lines_run[str(Path(frame.f_code.co_filename).resolve())].add(line)
+
+    def report_what_never_ran(self, file: Path) -> None:
+        location = str(file.resolve())
+        run = self._lines_run[location]
+        idle = [(name, lines) for name, lines in _writing_calls(file) if run.isdisjoint(lines)]
+        if not run and any(name == "Derivation" for name, _ in idle):
+            raise InputError(
+                f"{quote(file, 200)} writes a Derivation, but makes none when it is run, so nothing in it would be "
+                "checked. Make it at the top level, or start the file's name with _ to leave it out."
+            )
+        if idle:
+            numbers = ", ".join(map(str, sorted({lines.start for _, lines in idle})))
+            notify(f"In {quote(file, 200)}, what is written at these lines never ran, and is not checked: {numbers}.")
+        elif not run and location not in self._holders:
+            notify(f"{quote(file, 200)} makes no Derivation.")
+
+    @contextmanager
+    def hiding_namesakes(self, folder: Path) -> Iterator[None]:
+        """A subfolder imports its own files, and not those of the same name above it."""
+        names = ({entry.stem for entry in folder.glob("*.py")} & sys.modules.keys()) - self._earlier_modules
+        hidden = {name: sys.modules.pop(name) for name in names}
+        try:
+            yield
+        finally:
+            sys.modules.update(hidden)
 
     def run(self, file: Path) -> None:
         """Unless another file has just imported it."""
@@ -89,7 +123,7 @@ class _Found:
         for value in vars(module).values():
             if isinstance(value, Derivation):
                 self.derivations[value] = None
-                self.productive.add(location)
+                self._holders.add(location)
 
 
 def _location(module: ModuleType) -> str:

@@ -9,7 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 from npgverify.claims.certificate import Certificate, certify
-from npgverify.claims.claim import ALONG_THE_RUN, Claim
+from npgverify.claims.claim import Claim
 from npgverify.claims.examination import examine
 from npgverify.claims.instance import Instance
 from npgverify.claims.judge import Runs
@@ -20,7 +20,7 @@ from npgverify.engines.schedule import StepError
 from npgverify.engines.setting import split_values
 from npgverify.errors import InputError
 from npgverify.language.tree import BINDERS, free_names
-from npgverify.language.vocabulary import PRIMITIVES
+from npgverify.language.vocabulary import ALONG_THE_RUN, PRIMITIVES
 from npgverify.mdp.optimum import read_policy
 from npgverify.paper.cases import Case, counterexamples, structured
 from npgverify.paper.entry import DEFAULTS

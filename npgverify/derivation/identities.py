@@ -3,30 +3,14 @@
 from __future__ import annotations
 
 import sympy
-from sympy.core.function import AppliedUndef
 
-from npgverify.derivation.terms import exp, is_call, split_exponentials
-
-
-class Placeholders:
-    """Symbols that stand for unknown functions, so that sympy leaves their arguments alone."""
-
-    def __init__(self) -> None:
-        self._symbols: dict[sympy.Expr, sympy.Symbol] = {}
-
-    def hide(self, x: sympy.Expr) -> sympy.Expr:
-        if isinstance(x, AppliedUndef):
-            return self._symbols.setdefault(x, sympy.Symbol(f"${len(self._symbols)}"))
-        return x.func(*map(self.hide, x.args)) if x.args else x
-
-    def restore(self, x: sympy.Expr) -> sympy.Expr:
-        return x.xreplace({symbol: hidden for hidden, symbol in self._symbols.items()})
+from npgverify.derivation.terms import Placeholders, exp, expanded, is_call, split_exponentials
 
 
 def _exponents_expanded(x: sympy.Expr) -> sympy.Expr:
     """So that γ^(k + 1) becomes γ·γ^k."""
     if is_call(x, "exp"):
-        return exp(sympy.expand(x.args[0]))
+        return exp(expanded(x.args[0]))
     if x.is_Add or x.is_Mul or x.is_Pow:
         return x.func(*map(_exponents_expanded, x.args))
     return x

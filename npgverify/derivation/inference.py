@@ -10,7 +10,7 @@ from typing import NamedTuple
 import sympy
 import z3
 
-from npgverify.claims.claim import ALONG_THE_RUN, Claim
+from npgverify.claims.claim import Claim
 from npgverify.derivation import solver
 from npgverify.derivation.algebra import Algebra, Obligation, Place
 from npgverify.derivation.identities import vanishes
@@ -18,7 +18,7 @@ from npgverify.derivation.terms import Condition, OutOfReach, k
 from npgverify.derivation.time_limit import time_limit
 from npgverify.language.shapes import axes
 from npgverify.language.tree import Node, free_names, name, number
-from npgverify.language.vocabulary import ACTION, STATE, K
+from npgverify.language.vocabulary import ACTION, ALONG_THE_RUN, STATE, K
 
 _GAVE_UP = (OutOfReach, RecursionError, ZeroDivisionError, sympy.PolynomialError, z3.Z3Exception)
 _NO_EQUALITY = ("<", ">", "!=", "and", "or")

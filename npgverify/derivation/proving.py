@@ -17,6 +17,8 @@ from npgverify.errors import InputError, quote
 from npgverify.progress import tracked
 from npgverify.workers import parallel_map
 
+_FAULTS = ("refuted", "open")
+
 
 @dataclass(frozen=True)
 class StepReport:
@@ -31,7 +33,7 @@ class StepReport:
 
     @property
     def as_documented(self) -> bool:
-        return self.status == self.expected if self.expected else self.status not in ("refuted", "open")
+        return self.status == self.expected if self.expected else self.status not in _FAULTS
 
     def to_json(self) -> dict[str, Any]:
         data = {"label": self.label, "status": self.status, "statement": self.claim.text, "detail": self.detail}
@@ -56,7 +58,13 @@ class ProofReport(Displayed):
 
     @property
     def as_documented(self) -> bool:
-        return all(step.as_documented for step in self.steps)
+        return all(step.as_documented for step in self.steps) and not self.borrows_a_fault
+
+    @property
+    def borrows_a_fault(self) -> bool:
+        """Whether it rests on a refuted or open result, though its author documented nothing of the kind."""
+        foreseen = any(step.expected in _FAULTS or (step.expected and step.label == CONCLUSION) for step in self.steps)
+        return not foreseen and any(status in _FAULTS for status in self.rests_on.values())
 
     @property
     def summary(self) -> str:

@@ -18,8 +18,7 @@ import z3
 from sympy.core.function import AppliedUndef
 
 from npgverify.derivation import terms
-from npgverify.derivation.identities import Placeholders
-from npgverify.derivation.terms import CONSTANTS, Condition, OutOfReach
+from npgverify.derivation.terms import CONSTANTS, Condition, OutOfReach, Placeholders
 from npgverify.rationals import fraction_text
 
 TIMEOUT_SECONDS = 8.0

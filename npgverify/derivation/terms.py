@@ -49,6 +49,27 @@ def unknown(name: str, *args: sympy.Basic | int, **declared: bool) -> sympy.Expr
     return sympy.Function(name, real=True, **declared)(*args)
 
 
+class Placeholders:
+    """Symbols that stand for unknown functions, so that sympy leaves their arguments alone."""
+
+    def __init__(self) -> None:
+        self._symbols: dict[sympy.Expr, sympy.Symbol] = {}
+
+    def hide(self, x: sympy.Expr) -> sympy.Expr:
+        if isinstance(x, AppliedUndef):
+            return self._symbols.setdefault(x, sympy.Symbol(f"${len(self._symbols)}"))
+        return x.func(*map(self.hide, x.args)) if x.args else x
+
+    def restore(self, x: sympy.Expr) -> sympy.Expr:
+        return x.xreplace({symbol: hidden for hidden, symbol in self._symbols.items()})
+
+
+def expanded(x: sympy.Expr) -> sympy.Expr:
+    """Multiplied out, except inside unknowns: what is declared of one rests on the shape of its arguments (rule 2)."""
+    placeholders = Placeholders()
+    return placeholders.restore(sympy.expand(placeholders.hide(x)))
+
+
 def is_call(x: sympy.Expr, name: str) -> bool:
     return isinstance(x, AppliedUndef) and x.name == name
 
@@ -212,4 +233,4 @@ def choice(test: Condition, yes: sympy.Expr, no: sympy.Expr) -> sympy.Expr:
         return no
     if yes == no or (test.op == ">=" and is_nonnegative(test.parts[0])):
         return yes
-    return unknown("if" + test.op, sympy.expand(test.parts[0]), yes, no, **common_sign(yes, no))
+    return unknown("if" + test.op, expanded(test.parts[0]), yes, no, **common_sign(yes, no))

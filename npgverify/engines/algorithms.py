@@ -13,9 +13,10 @@ from npgverify.language.constants import require_moderate_constants
 from npgverify.language.formula import Formula, read_formula
 from npgverify.language.parser import parse
 from npgverify.language.printer import to_text
+from npgverify.language.readings import require_clear_states
 from npgverify.language.shapes import axes, require_well_formed
-from npgverify.language.tree import Node, free_names, substitute
-from npgverify.language.vocabulary import ACTION, NOT_IN_STEPS, STATE, K, in_primitives
+from npgverify.language.tree import Node, free_names, number, substitute
+from npgverify.language.vocabulary import ACTION, ALONG_THE_RUN, NOT_IN_STEPS, STATE, K, in_primitives
 from npgverify.rationals import fraction_text, rational
 
 KAPPA = "lambda/Delta*(log(A)/eta + H^2)"
@@ -83,11 +84,21 @@ class Algorithm:
         formula, stop = (node and substitute(node, definitions) for node in (self.formula, self.stop))
         return replace(self, formula=formula, stop=stop)
 
+    def with_formula(self, step: Formula, adaptive: Formula) -> Algorithm:
+        """With another step or level. If this method takes such a formula, the rest of it is kept, such as its stop."""
+        other = choose(step, adaptive)
+        if self.formula is None or (self.kind == "adaptive") != (other.kind == "adaptive"):
+            return other
+        return replace(self, formula=other.formula)
+
     def require_runnable(self) -> None:
+        if self.stop and _reads_a_later_iterate(in_primitives(self.stop)):
+            raise InputError(f"The stop {quote(to_text(self.stop))} is fixed beforehand, so it can read k = 0 only.")
         for node in self.formulas:
             plain = in_primitives(node)
             require_well_formed(plain)
             require_moderate_constants(plain)
+            require_clear_states(plain)
             for banned in sorted(free_names(plain) & NOT_IN_STEPS):
                 raise InputError(f"A step cannot depend on {banned.replace('state_', '')}, which depends on the step.")
             if axes(plain) & ({STATE, ACTION, K} if node is self.stop else {STATE, ACTION}):
@@ -141,6 +152,11 @@ class Algorithm:
 
     def __repr__(self) -> str:
         return f"Algorithm({self.to_json()})"
+
+
+def _reads_a_later_iterate(plain: Node) -> bool:
+    indexed = (part.args for part in plain.walk() if part.op == "at")
+    return any(free_names(target) & ALONG_THE_RUN and index != number(0) for target, index in indexed)
 
 
 def choose(

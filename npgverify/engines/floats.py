@@ -18,7 +18,7 @@ from npgverify.engines.iterate import Iterate
 from npgverify.engines.reduction import Reduced
 from npgverify.engines.schedule import Schedule
 from npgverify.errors import Undecided, notify
-from npgverify.language.balls import Unsettled, precision
+from npgverify.language.balls import Number, Unsettled, precision
 from npgverify.language.decimals import to_mpf
 from npgverify.language.tree import free_names
 from npgverify.language.vocabulary import in_primitives
@@ -29,6 +29,8 @@ _ROUNDING = 1e-13
 _FEW_DIGITS, _NO_DIGITS = 1e9, 1e14
 """Sizes of a logit at which its exponential has about six correct digits, and about one."""
 _NEGLIGIBLE_LOGIT = 40
+_CLEAR_STEP = 1e-6
+"""The relative error that a step may have."""
 
 
 def float_iterates(
@@ -44,7 +46,7 @@ def float_iterates(
                     run.advance()
                 iterate = run.iterate()
         except Unsettled:
-            raise Undecided(f"Floats cannot settle a comparison in the step formula. {USE_BALLS}") from None
+            raise Undecided(f"Rounding leaves the value of the step formula unclear. {USE_BALLS}") from None
         yield iterate
 
 
@@ -112,13 +114,27 @@ class FloatRun:
         contested = in_play & (in_play.sum(axis=0) > 1)
         if (falls[contested] > _FEW_DIGITS).any():
             raise Undecided(f"At k = {self.k} the step is too large for floats to weigh tied actions. {USE_BALLS}")
+        if (falls[in_play] > _FEW_DIGITS).any():
+            self._warn(f"At k = {self.k} the step is so large that floats may know fewer than six digits of later gaps")
+
+    def _scheduled(self) -> Number:
+        """η_k or L_k, if rounding in what its formula reads leaves it clear."""
+        value = self._schedule(self.k)
+        if isinstance(value, arb) and not value.rad() <= _CLEAR_STEP * (abs(value.mid()) + _CLEAR_STEP):
+            raise Unsettled
+        return value
+
+    def _warn(self, trouble: str) -> None:
+        if not self._warned:
+            self._warned = True
+            notify(f"{trouble}. {USE_BALLS}")
 
     def _plain_step(self) -> float:
         """η_k in the units of the regrets."""
         self._step = self._schedule.constant
         if self._step is None or self._step is not self._scaled_step[0]:
             with precision(128):
-                self._step = self._schedule(self.k)
+                self._step = self._scheduled()
                 self._scaled_step = self._step, float(arb(self._step * self.floats.unit))
         return self._scaled_step[1]
 
@@ -132,7 +148,7 @@ class FloatRun:
             leads = self._exact_leads(close)
         lead = np.where(leads > 0, leads, np.inf).min(axis=0)
         with precision(128):
-            level = float(arb(self._schedule(self.k)))
+            level = float(arb(self._scheduled()))
             surprise = math.log(self.model.mdp.n_actions) - np.log(self.floats.least_share) - self._log_pi()
             multiple = float(arb(to_flint(self.algorithm.multiple)))
             step = multiple * np.where(leads == 0, (level + surprise) / lead, 0).max()
@@ -160,6 +176,8 @@ class FloatRun:
         best = (logs == least) | (
             logs - least <= _ROUNDING * (1 + np.abs(np.maximum(least, -1e308))) * (least > -np.inf)
         )
+        if ((best.sum(axis=0) > 1) & (least > -np.inf)).any():
+            self._warn(f"At k = {self.k}, actions that floats cannot tell apart are taken to be tied")
         kept = np.where(best, self._logits, -np.inf)
         self._set_logits(np.where(kept.max(axis=0) > -np.inf, kept, np.where(best, self._first_logits, -np.inf)))
 
@@ -194,11 +212,7 @@ class FloatRun:
             return
         if not log_gap > -_NO_DIGITS:
             raise Undecided(f"At k = {self.k} the gap is so small that floats know none of its digits. {USE_BALLS}")
-        if not self._warned:
-            self._warned = True
-            notify(
-                f"From k = {self.k} on, the gap is so small that floats know fewer than six of its digits. {USE_BALLS}"
-            )
+        self._warn(f"From k = {self.k} on, the gap is so small that floats know fewer than six of its digits")
 
     # What a step formula may read.
 
@@ -238,7 +252,11 @@ class _Exponentials:
 
     def __getitem__(self, i: int) -> Any:
         entry = self._logs[i]
-        return arb(entry).exp().mid() if isinstance(entry, float) else _Exponentials(entry)
+        if not isinstance(entry, float):
+            return _Exponentials(entry)
+        # With room for rounding, so that ceil(1/pi_min) is not decided by the last bit.
+        room = _ROUNDING * (1 + abs(entry)) if math.isfinite(entry) else 0
+        return arb(entry, room).exp()
 
 
 def _exp(log: float) -> Any:

@@ -11,10 +11,11 @@ from npgverify.engines.algorithms import Algorithm, choose
 from npgverify.engines.iterate import Iterate
 from npgverify.engines.precise import precise_iterates
 from npgverify.engines.reduction import Reduced
-from npgverify.engines.setting import reduce, split_values
+from npgverify.engines.setting import reduce, report_unused, split_values
 from npgverify.engines.trajectory import Trajectory
 from npgverify.errors import InputError, LimitError, Undecided, notify, quote
 from npgverify.language.formula import Formula
+from npgverify.language.tree import free_names
 from npgverify.language.vocabulary import require_known, resolve
 from npgverify.mdp.approximate import approximate_optimum
 from npgverify.mdp.linear import Effort
@@ -55,8 +56,9 @@ def stream(
     if engine not in ENGINES:
         raise InputError(f"Unknown engine {quote(engine)}. Choose from {', '.join(ENGINES)}.")
     values, formulas = split_values(parameters)
-    values = {"eta": Fraction(1)} | values
     chosen = choose(step, adaptive, method=algorithm).substituted(resolve(formulas))
+    report_unused(values, set().union(*map(free_names, chosen.formulas)))
+    values = {"eta": Fraction(1)} | values
     for node in chosen.formulas:
         require_known(node, values, "Give a parameter its value with --set or parameters=.")
     chosen.require_runnable()

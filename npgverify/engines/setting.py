@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
 from npgverify.engines.reduction import Reduced
-from npgverify.errors import InputError, LimitError, quote
-from npgverify.language.formula import read_formula
+from npgverify.errors import InputError, LimitError, notify, quote, suggestion
+from npgverify.language.formula import is_sympy, read_formula
 from npgverify.language.tree import Node
 from npgverify.language.vocabulary import new_name
 from npgverify.mdp.model import MDP
@@ -37,12 +37,21 @@ def split_values(table: Any) -> tuple[dict[str, Fraction], dict[str, Node]]:
         except LimitError:
             raise
         except InputError:
-            if not isinstance(value, str | Node) and not type(value).__module__.startswith("sympy."):
+            if not isinstance(value, str | Node) and not is_sympy(value):
                 raise
             formulas[name] = read_formula(value)
+            continue
+        if isinstance(value, float) and float(numbers[name]) != value:
+            notify(f"{name} = {value} is read as {numbers[name]}. Give text or a Fraction to keep every digit.")
     if numbers.get("eta", 1) <= 0:
         raise InputError("eta must be positive.")
     return numbers, formulas
+
+
+def report_unused(values: Iterable[str], used: set[str]) -> None:
+    """A mistyped name would otherwise leave eta at its default without a word."""
+    for name in sorted(set(values) - used):
+        notify(f"{quote(name)} is given a value, but nothing uses it.{suggestion(name, used)}")
 
 
 def reduce(mdp: MDP, policy: Any = None, *, merge: bool = True) -> Reduced:

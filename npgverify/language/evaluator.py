@@ -77,7 +77,8 @@ class Evaluator:
             varying = axes(node, scope)
             # Remember what is asked for again: what lacks an axis, or is a whole sum.
             lacks_an_axis = node.args and not scope and not {K, STATE} <= varying
-            if lacks_an_axis or node.op in _LOOPS:
+            # A product with a logarithm asks for its factors twice.
+            if lacks_an_axis or node.op in _LOOPS or _nests_products_with_logs(node):
                 compiled = self._remembered(compiled, varying)
             self._compiled[node, scope] = compiled
         return self._compiled[node, scope]
@@ -331,6 +332,10 @@ class Evaluator:
         if NEXT in shape:
             places = [place | {NEXT: n} for place in places for n in self._source.states()]
         return places
+
+
+def _nests_products_with_logs(node: Node) -> bool:
+    return node.op == "*" and sum(part.op == "log" for part in node.walk()) > 1
 
 
 def connect(parts: Sequence[Compiled], *, decisive: bool) -> bool:

@@ -26,10 +26,15 @@ def read_formula(formula: Formula, *, condition: bool = False) -> Node:
     return node
 
 
+def is_sympy(value: object) -> bool:
+    """Without importing sympy, which is slow."""
+    return any(str(kind.__module__).startswith("sympy.") for kind in type(value).__mro__)
+
+
 def _as_text(formula: Formula) -> str:
     if isinstance(formula, str):
         return formula
-    if isinstance(formula, bool) or type(formula).__module__.startswith("sympy."):
+    if isinstance(formula, bool) or is_sympy(formula):
         from npgverify.language.symbolic import from_sympy
 
         return to_text(from_sympy(formula))

@@ -5,6 +5,7 @@ Its form settles the reading where it can. Where it cannot, the text is refused,
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from npgverify.language.tokens import Token
@@ -12,10 +13,12 @@ from npgverify.language.tree import Node, free_names, name, number
 
 STARRED = {plain: f"{plain}_star" for plain in ("V", "Q", "Adv", "pi", "d", "P")}
 _OF_A_POLICY = frozenset({"V", "Q", "Adv", "pi", "d"})
-_NEVER_EXPONENTS = frozenset({*STARRED, *STARRED.values(), "rho", "reward", "regret", "state_gap", "gamma", "H"})
+_PROBABILITIES = frozenset({"pi", "d", "P"})
+_TABLES = frozenset({*STARRED, *STARRED.values(), "rho", "reward", "regret", "state_gap"})
+_ITERATIONS = frozenset({"k", "i", "j", "t"})
 _CONSTANTS = frozenset({"e", "gamma", "H", "A", "S"})
-_PLACES = frozenset({"rho", "mu", "s", "a"})
-"""What stands in the brackets of V*(ρ), Q*(s, a) or π*(a|s)."""
+_PLACE = re.compile(r"(rho|mu|s|a)_?[0-9]*|[0-9]+")
+"""What stands in the brackets of V*(ρ), V*(0), Q*(s, a) or π*(a|s)."""
 _OPENERS = frozenset({"(", "√", "⌈", "⌊", "|"})
 _SUPERSCRIPT_STARS = (["^", "*"], ["^", "(", "*", ")"], ["*"])
 
@@ -30,7 +33,8 @@ def star_length(word: Token, ahead: Sequence[Token], *, in_bars: bool, printed: 
     star = next((form for form in _SUPERSCRIPT_STARS if spelled[: len(form)] == form), None)
     if star is None:
         return 0
-    if len(star) > 1 or ahead[0].text == "⋆" or word.text.removesuffix("_") in STARRED.keys() - {word.text}:
+    is_subscript = not printed and word.text.endswith("_") and word.text[:-1] in STARRED
+    if len(star) > 1 or ahead[0].text == "⋆" or is_subscript:
         return len(star)
     return int(_is_a_star(word, ahead, in_bars=in_bars, printed=printed))
 
@@ -45,7 +49,7 @@ def _is_a_star(word: Token, ahead: Sequence[Token], *, in_bars: bool, printed: b
     if word.text not in STARRED:
         return False
     starred = STARRED[word.text]
-    if following.text == "(" and after.text in _PLACES and ahead[3].text in (")", ",", "|"):
+    if following.text == "(" and _PLACE.fullmatch(after.text) and ahead[3].text in (")", ",", "|"):
         value = f"sum_s({after.text}*{starred})" if after.text in ("rho", "mu") else starred
         raise TwoReadings(value, f"{word.text}*{after.text}")
     if word.touches(star) and not star.touches(following):
@@ -62,20 +66,28 @@ def _starts_a_factor(token: Token, *, bars_open: bool = True) -> bool:
 def _is_a_star_before_a_sign(word: Token, star: Token, sign: Token, after: Token, *, printed: bool) -> bool:
     """V* - V is a difference, and V * -x a product."""
     raised = word.touches(star)
-    packed = raised and star.touches(sign)
     sign_is_unary = sign.touches(after)
-    if not raised and sign_is_unary:
+    packed = raised and star.touches(sign) and sign_is_unary
+    spaced = not raised and not star.touches(sign) and sign_is_unary
+    if word.text in (*STARRED, "A"):
+        is_entropy = word.text in _PROBABILITIES and sign.text == "-" and after.text in ("log", "ln")
+        is_typed_product = spaced and star.written == "*" and not _are_alike(word, after)
+        is_product = (printed and packed) or is_typed_product or (is_entropy and (packed or spaced))
+    else:
+        is_product = packed or not raised
+    if is_product:
         return False
-    if packed and sign_is_unary and (printed or after.text in ("log", "ln")):
-        return False
-    if word.text in STARRED:
-        # Nobody writes V·(-V) as V*-V.
-        if after.text == word.text or (raised and not (packed and sign_is_unary)):
-            return True
-    elif word.text != "A" and (not raised or (packed and sign_is_unary)):
-        return False
+    # Nobody writes V·(-V) as V*-V, or V·x as V*+x.
+    is_star = (_are_alike(word, after) and not spaced) or (raised and (sign.text == "+" or not packed))
+    if is_star and word.text in STARRED:
+        return True
     starred = "Adv_star" if word.text == "A" else f"{word.text}_star"
     raise TwoReadings(f"{starred} {sign.text} …", f"{word.text}*({sign.text}…)")
+
+
+def _are_alike(one: Token, other: Token) -> bool:
+    """Whether they are quantities that people subtract from each other, and do not multiply."""
+    return one.text == other.text or {one.text, other.text} == {"V", "Q"}
 
 
 def superscript_reading(base: Node, exponent: Node) -> str | None:
@@ -86,17 +98,25 @@ def superscript_reading(base: Node, exponent: Node) -> str | None:
     if base.value in (*STARRED, "A") and policy in (name("pi"), name("pi_star")):
         quantity = "Adv" if base.value == "A" else base.value
         return quantity if policy == name("pi") else f"{quantity}_star"
-    shifted = exponent.op in ("+", "-") and exponent.args[1].op == "number"
-    iteration = exponent.args[0] if shifted else exponent
-    if base.value in _OF_A_POLICY and iteration in (name("k"), number(0), number(1)):
+    if base.value in _OF_A_POLICY and _may_be_an_iteration(exponent):
         return f"{base.value}[…]"
     return None
 
 
+def _may_be_an_iteration(exponent: Node) -> bool:
+    letters = free_names(exponent)
+    if not letters:
+        return exponent in (number(0), number(1))
+    return letters <= _ITERATIONS and all(part.op in ("name", "number", "+", "-", "*") for part in exponent.walk())
+
+
 def may_be_a_starred_factor(base: Node, exponent: Node) -> bool:
-    """Whether base**exponent may be the starred base times the exponent, as in pi**Q."""
-    unlikely_power = exponent.op == "log" or bool(free_names(exponent) & _NEVER_EXPONENTS)
-    return base.op == "name" and base.value in STARRED and unlikely_power
+    """Whether base**exponent may be the starred base times the exponent, as in pi**Q or V**gamma."""
+    if base.op != "name" or base.value not in STARRED:
+        return False
+    # Policies are raised to powers such as 1 - γ, but values are not.
+    never_exponents = _TABLES if base.value == "pi" else _TABLES | {"gamma", "H"}
+    return exponent.op == "log" or bool(free_names(exponent) & never_exponents)
 
 
 def is_constant(base: Node) -> bool:

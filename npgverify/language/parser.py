@@ -138,8 +138,9 @@ class _Parser:
             self.refuse_late_index(power, sign)
         if bracketed:
             return
-        unsigned = exponent.args[0] if exponent.op == "neg" else exponent
-        cut_fraction = unsigned == number(1) and self.token.text == "/"
+        over_a_number = self.tokens[-2].kind == "number"
+        is_numerator = exponent == number(1) or (exponent == Node("neg", (number(1),)) and over_a_number)
+        cut_fraction = is_numerator and self.token.text == "/"
         cut_product = base == name("e") and exponent.op == "neg" and self.token.text in ("*", "/")
         if cut_fraction or cut_product:
             start, rest = to_text(Node("^", (base, name("…")))).removesuffix("…"), self.token.text + "…"

@@ -2,30 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 from npgverify.errors import InputError, quote
 from npgverify.language.printer import to_text
 from npgverify.language.shapes import PLACES, Scope, axes, parts_in_scope
-from npgverify.language.tree import AGGREGATES, Node, free_names
+from npgverify.language.tree import AGGREGATES, Node, free_names, name, substitute
 from npgverify.language.vocabulary import ACTION, BUILT_IN, NEXT, STATE, K, in_primitives
 
 _OVER_ACTIONS = ("sum_a", "max_a", "min_a")
 
 
-def require_meaningful_indices(written: Node, parameters: Collection[str] = ()) -> None:
+def require_meaningful_indices(
+    written: Node, parameters: Collection[str] = (), definitions: Mapping[str, Node] | None = None
+) -> None:
     """x[i] is x at iteration i. On an x that never changes, as in rho[0] or H[k + 1], something else was meant."""
     known = (BUILT_IN - {"L_k"}) | set(parameters)
     for part in written.walk():
-        if part.op != "at" or not free_names(part.args[0]) <= known:
+        if part.op != "at":
             continue
-        if K not in axes(in_primitives(part.args[0])):
-            target = to_text(part.args[0])
-            hint = " The step that is taken at iteration k is eta_k." if target == "eta" else ""
-            raise InputError(
-                f"{quote(to_text(part))} would be {quote(target)} at another iteration, but that does not change with "
-                f"k. Square brackets cannot pick a state, or make a sequence or a product.{hint}"
-            )
+        target, index = part.args
+        inlined = substitute(target, definitions or {})
+        if not free_names(inlined) <= known:
+            continue
+        shape = axes(in_primitives(inlined))
+        # V_star[k] can be neither a state's entry nor a product.
+        if K in shape or (STATE in shape and "k" in free_names(index)):
+            continue
+        if not shape and inlined != target and target != name("eta"):
+            continue  # a sequence of the user's own may be constant
+        hint = " The step that is taken at iteration k is eta_k." if target == name("eta") else ""
+        raise InputError(
+            f"{quote(to_text(part))} would be {quote(to_text(target))} at another iteration, but that does not change "
+            f"with k. Square brackets cannot pick a state, or make a sequence or a product.{hint}"
+        )
 
 
 def require_clear_states(plain: Node) -> None:
@@ -53,6 +63,11 @@ def remarks_on(written: Iterable[Node], shape: Collection[str]) -> list[str]:
     remarks = []
     if any(part.op == "name" and part.value == "pi" for part in parts) and ACTION in shape:
         remarks.append("pi, or π, is read as the policy, and not as the number 3.14159.")
-    if any(part.op in _OVER_ACTIONS and "A" in free_names(part) for part in parts):
+    if any(map(_may_hold_an_advantage_named_a, parts)):
         remarks.append("A is read as the number of actions; the advantage is Adv.")
     return remarks
+
+
+def _may_hold_an_advantage_named_a(part: Node) -> bool:
+    names = free_names(part)
+    return "A" in names and (part.op in _OVER_ACTIONS or "Q" in names)

@@ -15,7 +15,6 @@ from npgverify import limits
 from npgverify.errors import InputError, LimitError, notify, quote
 from npgverify.language.parser import parse
 from npgverify.language.tree import AGGREGATES, Node, joined, name, number
-from npgverify.language.vocabulary import BUILT_IN
 from npgverify.rationals import rational
 
 _FUNCTIONS = {
@@ -30,8 +29,16 @@ _ARITHMETIC = {
 }  # fmt: skip
 _FOLDS = {"sum": sympy.Sum, "prod": sympy.Product}
 # What sympy has no word for becomes an undefined function of the same name.
-_UNDEFINED = AGGREGATES | {"next", "at", "all", "recurrence"}
+_UNDEFINED_ARITY = dict.fromkeys([*AGGREGATES, "next"], 1) | {"at": 2, "recurrence": 3, "all": 4}
 _ASSUMPTIONS = ("positive", "negative", "nonnegative", "nonpositive", "nonzero", "integer")
+_POSITIVE = ("positive", "nonnegative", "nonzero")
+# What may be assumed of a name, because it is true anyway.
+_ALWAYS_TRUE: dict[str, tuple[str, ...]] = (
+    dict.fromkeys(["gamma", "H", "Delta", "eta", "e"], _POSITIVE)
+    | dict.fromkeys(["S", "A", "A_min"], (*_POSITIVE, "integer"))
+    | dict.fromkeys(["gap", "sup_gap", "state_gap", "V", "Q", "V_star", "Q_star", "regret", "pi"], ("nonnegative",))
+    | {"k": ("nonnegative", "integer")}
+)
 
 
 def to_sympy(node: Node) -> Any:
@@ -90,9 +97,11 @@ def from_sympy(expression: Any, depth: int = 0) -> Node:
     if isinstance(expression, sympy.Sum | sympy.Product):
         return _fold(expression, convert)
     op = _OPS.get(type(expression), type(expression).__name__)
-    if type(expression) in _OPS or op in _UNDEFINED:
+    if type(expression) in _OPS or (op in _UNDEFINED_ARITY and len(expression.args) == _UNDEFINED_ARITY[op]):
         args = [convert(arg) for arg in expression.args]
         if op in ("all", "recurrence"):
+            if args[0].op != "name":
+                raise InputError(f"The first argument of {op} names its variable.")
             return Node(op, tuple(args[1:]), args[0].value)
         return joined(op, args) if op in ("and", "or") else Node(op, tuple(args))
     if isinstance(expression, bool) or expression is sympy.true or expression is sympy.false:
@@ -109,8 +118,9 @@ def _symbol(symbol: sympy.Symbol) -> Node:
         node = None
     if node is None or node.op != "name":
         raise InputError(f"The Symbol {quote(symbol.name)} needs a plain name, of letters, digits and underscores.")
-    signs = [sign for sign in _ASSUMPTIONS if symbol.assumptions0.get(sign)]
-    if signs and node.value not in BUILT_IN | {"eta"}:
+    harmless = _ALWAYS_TRUE.get(node.value, ())
+    signs = [sign for sign in _ASSUMPTIONS if symbol.assumptions0.get(sign) and sign not in harmless]
+    if signs:
         notify(f"The Symbol {node.value} is {signs[0]} for sympy, but that is no hypothesis. State it with given=.")
     return node
 

@@ -24,6 +24,7 @@ _TOKEN = re.compile(
     rf"|(?P<name>(?:[^\W\d{_SUPERSCRIPTS}]|∆)[^\W{_SUPERSCRIPTS}]*)"
     r"|(?P<sign>\*\*|[<>=!]=|[-+*/^()\[\]{},<>=|≤⩽≥⩾≠−–·⋅×∗÷∧∨√⌈⌉⌊⌋⋆★])"
 )
+_THOUSANDS = re.compile(r"(?<=[0-9]),0[0-9][0-9]")
 
 
 class Token(NamedTuple):
@@ -56,6 +57,8 @@ def fail(message: str, text: str, position: int) -> NoReturn:
 
 
 def tokens_of(text: str) -> list[Token]:
+    if comma := _THOUSANDS.search(text):
+        fail("A comma separates arguments. Write a number without one.", text, comma.start())
     tokens: list[Token] = []
     position = 0
     while position < len(text):

@@ -64,6 +64,7 @@ DERIVED = {
 }
 
 # What a step may not depend on, since it is chosen before these are known or needed.
+ALONG_THE_RUN = frozenset(name for name, varying in PRIMITIVES.items() if "k" in varying) - {"k"}
 NOT_IN_STEPS = frozenset({"eta_k", "L_k", "greedy_state_gap"})
 BUILT_IN = frozenset(PRIMITIVES) | frozenset(DERIVED) | {"L_k"}
 

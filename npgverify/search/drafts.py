@@ -14,12 +14,16 @@ from npgverify.claims.examination import Outcome, examine
 from npgverify.claims.instance import Instance
 from npgverify.engines.schedule import StepError
 from npgverify.errors import LimitError
+from npgverify.language.tree import free_names
 from npgverify.mdp.model import MDP
 from npgverify.search.batch import Batch, as_float
+from npgverify.search.space import number_at
 
 Chances = tuple[Fraction, ...]
 TOLERANCES = (3e-2, 1e-3, 1e-6, 1e-11)
 _BITS = 2048
+_FURTHEST_AHEAD = 6000
+"""As far as floats go."""
 
 
 class Action(NamedTuple):
@@ -51,12 +55,21 @@ class Draft(NamedTuple):
         """What balls say of it. An instance on which the algorithm has no step says nothing."""
         if self.parameters.get("eta", 1) <= 0 or not 0 < self.gamma < 1:
             return Outcome()
+        if steps and _looks_far_ahead(claim, max(steps)):
+            return Outcome(undecided=True, reason="the claim reads an iteration that the search cannot reach")
         try:
             return examine(claim, self.instance(claim), steps, cap=bits)
         except StepError as error:
             return Outcome(skipped=1, why_skipped=f"the algorithm cannot run: {str(error).rstrip('.')}")
         except LimitError as error:
             return Outcome(undecided=True, reason=str(error))
+
+
+def _looks_far_ahead(claim: Claim, k: int) -> bool:
+    """As gap[2^k] soon does. Following one such run would outlast the budget."""
+    indices = [part.args[1] for node in claim.nodes for part in node.walk() if part.op == "at"]
+    values = (number_at(index, {}, k) for index in indices if free_names(index) == {"k"})
+    return any(value is not None and value > 4 * k + _FURTHEST_AHEAD for value in values)
 
 
 class Candidate(NamedTuple):

@@ -6,9 +6,9 @@ from functools import reduce
 
 import numpy as np
 
-from npgverify.claims.claim import ALONG_THE_RUN, Claim
+from npgverify.claims.claim import Claim
 from npgverify.language.tree import Node, free_names
-from npgverify.language.vocabulary import ACTION, STATE, in_primitives
+from npgverify.language.vocabulary import ACTION, ALONG_THE_RUN, STATE, in_primitives
 from npgverify.search.batch import Batch, as_float, augmented, solve
 from npgverify.search.tensors import EQUAL, TINY, Tensors, costs_square_of_steps, scalar
 

@@ -3,24 +3,31 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
+from flint import arb, fmpq
 
-from npgverify.claims.claim import ALONG_THE_RUN, Claim
+from npgverify.claims.claim import Claim
 from npgverify.errors import InputError
+from npgverify.language.balls import BALLS, ONE, Number, Undefined, Unsettled, precision
+from npgverify.language.evaluator import Evaluator
 from npgverify.language.printer import to_text
 from npgverify.language.shapes import axes
 from npgverify.language.tree import RELATIONS, Node, free_names, name
-from npgverify.language.vocabulary import in_primitives
+from npgverify.language.vocabulary import ALONG_THE_RUN, K, in_primitives
 from npgverify.rationals import rational
-from npgverify.search.tensors import Tensors
 
 MOST_STATES = 60
 MOST_STEPS = 200_000
 _MIRRORED = {"<=": ">=", "<": ">", ">=": "<=", ">": "<", "==": "==", "!=": "!="}
+_BITS = 256
+_FAR = fmpq(10**30)
+"""Beyond every range."""
+_ROOM = 1e-4
+"""The share of a range that is given up at an open end."""
 _HORIZON = in_primitives(name("H"))
 
 
@@ -80,21 +87,45 @@ def _defining(claim: Claim, parameter: str, formula: Node) -> Claim:
 
 def space_of(claim: Claim) -> Space:
     space = Space(limits={parameter: [] for parameter in claim.free})
-    fixed = {key: np.full((1,) * 5, float(value)) for key, value in claim.parameters.items() if abs(value) < 10**300}
+    open_ends = set()
     for subject, relation, formula in _bounds(claim):
         key = "H" if subject == _HORIZON else subject.value if subject.op == "name" else None
         if relation == "!=" or key in free_names(formula):
             continue
         if key in space.limits and _known_beforehand(formula):
             space.limits[key].append(Limit(relation, formula))
-        elif key in (*space.ranges, "H") and free_names(formula) <= fixed.keys() and _is_arithmetic(formula):
-            with np.errstate(all="ignore"):
-                value = Tensors(fixed.__getitem__)(formula).item()
-            if key == "H":
-                key, value = "gamma", 1 - 1 / max(value, 1e-9)
-            if math.isfinite(value):
+        elif key in (*space.ranges, "H") and "k" not in free_names(formula):
+            value = number_at(formula, claim.parameters)
+            if value is None:
+                continue
+            with precision(_BITS):
+                if key == "H":
+                    key, value = "gamma", 1 - 1 / BALLS.max([value, ONE])
                 space = space.narrowed(key, *_interval(relation, value, whole=key != "gamma"))
-    return space
+            if key == "gamma":
+                open_ends.add(relation)
+    return _inside_open_ends(space, open_ends)
+
+
+def _inside_open_ends(space: Space, relations: set[str]) -> Space:
+    """Many draws of γ land on an end of its range, so an end that is ruled out moves in a little."""
+    low, high = space.ranges["gamma"]
+    room = _ROOM * max(0.0, min(low, 1 - high, high - low))
+    return space.narrowed("gamma", low + room * (">" in relations), high - room * ("<" in relations))
+
+
+def number_at(formula: Node, parameters: Mapping[str, Fraction], k: int = 0) -> Number | None:
+    """The value of a formula that needs no model. None for any other, or if it has no clear value."""
+    if not (free_names(formula) <= {"k", *parameters} and _is_arithmetic(formula)):
+        return None
+    evaluator = Evaluator(BALLS, None, parameters)  # type: ignore[arg-type]
+    evaluator.point[K] = k
+    try:
+        with precision(_BITS):
+            value = evaluator.compile(formula)()
+    except (Undefined, Unsettled):
+        return None
+    return value if isinstance(value, fmpq) or value.is_finite() else None
 
 
 def _is_arithmetic(formula: Node) -> bool:
@@ -103,11 +134,18 @@ def _is_arithmetic(formula: Node) -> bool:
     )
 
 
-def _interval(relation: str, value: float, *, whole: bool) -> tuple[float, float]:
-    strict = len(relation) == 1
-    if whole:
-        low, high = (math.floor(value) + 1, math.ceil(value) - 1) if strict else (math.ceil(value), math.floor(value))
+def _interval(relation: str, value: Number, *, whole: bool) -> tuple[float, float]:
+    """It holds all that meets the relation, since an empty range becomes a verdict."""
+    value = BALLS.min([BALLS.max([value, -_FAR]), _FAR])
+    least, most = (value.lower(), value.upper()) if isinstance(value, arb) else (value, value)
+    if not whole:
+        low, high = float(least), float(most)
+    elif relation in ("<", ">"):
+        low, high = _floor(least) + 1, -_floor(-most) - 1
     else:
-        room = 1e-3 * min(abs(value), abs(1 - value)) * strict
-        low, high = value + room, value - room  # type: ignore[assignment]
+        low, high = -_floor(-least), _floor(most)
     return (-math.inf if relation[0] == "<" else low), (math.inf if relation[0] == ">" else high)
+
+
+def _floor(value: Number) -> int:
+    return BALLS.integer(BALLS.floor(value))
