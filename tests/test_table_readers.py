@@ -37,7 +37,7 @@ def values(source, gamma=None):
     return npg.solve(source, gamma).values
 
 
-@pytest.mark.parametrize("one", ["1.0", "01", "1e0", "+1", "1.", "10E-1", '"1,0"', "1.000000000000000000e+00"])
+@pytest.mark.parametrize("one", ["1.0", "1e0", "+1", "1.", "10E-1", '"1,0"', "1.000000000000000000e+00"])
 @pytest.mark.parametrize("other", ["0.5", "start", "7"])
 def test_spellings_of_a_number_are_one_id(table, one, other):
     with pytest.warns(Notice, match="one state"):
@@ -50,6 +50,48 @@ def test_numbered_labels_stay_apart_if_each_has_its_own_rows(table):
     with pytest.warns(Notice, match="'1.1' and '1.10' were read as different states"):
         assert values(table("1.1,a,1.10,1,0 1.10,a,1.10,1,1")) == [9, 10]
     assert table('"1,1",a,"1,10",1,0').states == ("1,1", "1,10")
+
+
+@pytest.mark.parametrize("mark", [".", ","])
+@pytest.mark.parametrize("last", [10, 21])
+def test_a_numbering_runs_on_past_nine(table, mark, last):
+    rows = [f"1{mark}{i};right;1{mark}{i + 1};1;{int(i + 1 == last)}" for i in range(1, last)]
+    with pytest.warns(Notice, match=f"'1{mark}1' and '1{mark}10'.* different states"):
+        assert values(table(" ".join(rows), "s;a;to;p;r"))[0] == F(9, 10) ** (last - 2)
+
+
+def test_padded_decimals_are_no_numbering(table):
+    rows = [f"0.{i},right,0.{min(i + 1, 9)}0,1,{int(i == 9)}" for i in range(1, 10)]
+    with pytest.warns(Notice, match="one state"):
+        found = values(table(" ".join([*rows, "0.9,back,0.10,1,0"])))
+    assert found == [10 * F(9, 10) ** (9 - i) for i in range(1, 10)]
+
+
+def test_leading_zeros_count_only_among_words(table):
+    with pytest.warns(Notice, match="'1' and '01' were read as different states"):
+        assert values(table("root,a,1,1,0 1,a,01,1,0 01,b,01,1,1")) == [F(81, 10), 9, 10]
+    for number in ("7", "0.5"):
+        with pytest.warns(Notice, match="one state"):
+            assert sorted(values(table(f"{number},a,01,1,0 1,a,1,1,1"))) == [9, 10]
+
+
+def test_ids_follow_the_decimal_mark_of_the_table(table):
+    for rows, header in (("0,5;a;0,50;1;1", "s;a;to;p;r"), ("0,5|a|0,50|1,0|1", "s|a|to|p|r")):
+        with pytest.warns(Notice, match="'0,5' and '0,50' were read as one state"):
+            assert values(table(rows, header)) == [10]
+    with pytest.warns(Notice, match="'0,5' and '0,50' were read as different states"):
+        assert values(table("0,5;a;0,50;1.0;1", "s;a;to;p;r")) == [1, 0]
+
+
+def test_a_markdown_table(table):
+    header = "| state | action | next_state | probability | reward |"
+    assert values(table("|---|:--|--:|:-:|-| |0|a|0|1|-1|", header)) == [-10]
+
+
+@pytest.mark.parametrize(("extra", "usual"), [("source", "state"), ("target", "next_state")])
+def test_two_columns_for_one_role_are_both_named(table, extra, usual):
+    with pytest.raises(InputError, match=f"'{usual}', '{extra}'"):
+        table("0,a,0,1,1,book", ",".join([*COLUMNS, extra]))
 
 
 @pytest.mark.parametrize(
@@ -149,6 +191,27 @@ def test_floats_in_a_frame_follow_the_rule_for_floats(width):
     assert values(frame.assign(done=[False, True]), 0.9) == [F(1, 7), 0]
 
 
+@pytest.mark.parametrize("same", [(np.int64(0), np.int64(1)), (0.0, 1), (-0.0, True), [0, 1], np.array([0, 1])])
+def test_equal_tuples_are_one_state(same):
+    mdp = npg.load(pd.DataFrame([[(0, 1), "a", same, 1, 1]], columns=COLUMNS), 0.9)
+    assert (mdp.states, values(mdp)) == (("(0, 1)",), [10])
+
+
+def test_equal_tuples_saved_as_text_are_named(tmp_path):
+    pd.DataFrame([[(0, 1), "a", (np.int64(0), 1.0), 1, 1]], columns=COLUMNS).to_csv(tmp_path / "model.csv")
+    with pytest.warns(Notice, match="different states"):
+        npg.load(tmp_path / "model.csv", 0.9)
+
+
+@pytest.mark.parametrize("column", ["reward", "cost"])
+@pytest.mark.parametrize("dtype", ["m8[s]", "m8[ns]", "M8[ns]"])
+def test_times_are_not_numbers(column, dtype):
+    frame = FRAME.drop(columns="reward").assign(**{column: np.arange(4).astype(dtype)})
+    for source in (frame, frame.astype(object)):
+        with pytest.raises(InputError, match=f"column '{column}' holds a duration or a date"):
+            npg.load(source, 0.9)
+
+
 def test_bad_frames_name_the_cause():
     with pytest.raises(InputError, match="no reward on the row at position 1"):
         npg.load(FRAME.assign(reward=[1, np.nan, 1, 1]), 0.9)
@@ -180,6 +243,36 @@ def test_workbooks(tmp_path):
     assert values(workbook(tmp_path, too_small, Model=[COLUMNS, *ROWS]), 0.95) == VALUES
     with pytest.raises(InputError, match="'One', 'Two'"):
         npg.load(workbook(tmp_path, One=[COLUMNS, *ROWS], Two=[COLUMNS, *ROWS]), 0.95)
+
+
+def merged(*ranges):
+    cells = "".join(f'<mergeCell ref="{cell_range}"/>' for cell_range in ranges)
+    return "</sheetData>", f"</sheetData><mergeCells>{cells}</mergeCells>"
+
+
+@pytest.mark.parametrize("beside", ["A1:F1", "A1:XFD1", "G1:XFD1048576", "A7:F1048576", "A6:F6"])
+def test_merged_cells_share_their_first_value(tmp_path, beside):
+    rows = [["Title"], [*COLUMNS, "done"], [0, "a", 1, 0.5, 3, True], [None, None, 2, 0.5, 4], [2, "a", 2, 1, 7, False]]
+    path = workbook(tmp_path, merged("A3:A4", "B3:B4", "F3:F4", beside), Model=[*rows, ["# a comment"]])
+    assert values(path, 0.9) == [F(7, 2), 0, 70, 0]
+
+
+def test_merged_cells_that_only_make_a_row_tall_or_a_column_wide(tmp_path):
+    tall = merged(*(f"{column}2:{column}3" for column in "ABCDE"))
+    assert values(workbook(tmp_path, tall, Model=[COLUMNS, [0, "a", 0, 1, 1], [], [0, "b", 0, 1, 0]]), 0.9) == [10]
+    assert values(workbook(tmp_path, merged("E1:F1", "D2:F2"), Model=[COLUMNS, [0, "a", 0, 1]]), 0.9) == [10]
+
+
+def test_a_frame_with_an_index_saved_as_a_workbook(tmp_path):
+    FRAME.set_index(["state", "action"]).to_excel(tmp_path / "model.xlsx")
+    assert values(tmp_path / "model.xlsx", 0.95) == VALUES
+
+
+def test_merged_cells_count_towards_the_limit(tmp_path):
+    far_down = ('<row r="3"(.*)</sheetData>', '<row r="1000002"\\1' + merged("A2:F1000002")[1])
+    rows = [[*COLUMNS, "done"], ROWS[0], ROWS[1]]
+    with pytest.raises(InputError, match="5,000,000 cells"):
+        npg.load(workbook(tmp_path, far_down, Model=rows), 0.9)
 
 
 def test_formulas_need_a_saved_value(tmp_path):

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import datetime
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import NamedTuple
+
+import numpy as np
 
 from npgverify.errors import InputError, notify, quote
 from npgverify.mdp.intake import label_text, quote_some
@@ -23,6 +26,8 @@ _NAMES = {
     "terminated": "terminated done terminal",
     "outcome": "idoutcome outcome model idmodel scenario",
 }
+_TIMES = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
+_MARKDOWN_RULE = re.compile(r":?-+:?")
 _COST_NAMES = ("cost", "costs")
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
 # These count only if no column has a usual name for their role.
@@ -94,12 +99,19 @@ class Header:
         self._names = list(map(_text, cells))
         self._roles = roles_of(self._names)
         for role in _NAMES:
-            count = self._roles.count(role)
-            if count > 1 or (count == 0 and role in REQUIRED):
-                raise InputError(f"The header needs exactly one column for {role}, and has {count}.")
+            self._require_one_column(role)
         self._column_of = {role: column for column, role in enumerate(self._roles) if role}
         self._width = max(column for column, name in enumerate(self._names) if name) + 1
         self.holds_costs = plain_name(self.name_of("reward")) in _COST_NAMES
+
+    def _require_one_column(self, role: str) -> None:
+        names = [name for name, its_role in zip(self._names, self._roles, strict=True) if its_role == role]
+        if len(names) > 1:
+            raise InputError(
+                f"The columns {quote_some(names)} each stand for {role}. Keep one, and rename or delete the rest."
+            )
+        if not names and role in REQUIRED:
+            raise no_header([self._names])
 
     def name_of(self, role: str) -> str:
         return self._names[self._column_of[role]]
@@ -112,13 +124,14 @@ class Header:
         return records
 
     def _is_filler(self, cells: Sequence[object]) -> bool:
-        """A blank row, a comment, the end of a Markdown block, or the header again."""
+        """A blank row, a comment, Markdown's dashes or the end of its block, or the header again."""
         texts = list(map(_text, cells))
-        filled = sum(map(bool, texts))
-        if not filled or texts == self._names:
+        filled = [text for text in texts if text]
+        if not filled or texts == self._names or all(map(_MARKDOWN_RULE.fullmatch, filled)):
             return True
         is_comment = isinstance(cells[0], str) and texts[0].startswith(("#", "```"))
-        return is_comment and filled < len(REQUIRED)
+        is_one_merged_cell = len(set(filled)) == 1
+        return is_comment and (len(filled) < len(REQUIRED) or is_one_merged_cell)
 
     def _record(self, line: Line) -> Record:
         if any(map(_text, line.cells[self._width :])):
@@ -130,6 +143,11 @@ class Header:
         for role, cell in cells.items():
             if isinstance(cell, Unreadable):
                 raise InputError(f"On {line.place}, the {role} {cell.problem}")
+            if role in ("probability", "reward") and isinstance(cell, _TIMES):
+                raise InputError(
+                    f"On {line.place}, the column {quote(self.name_of(role))} holds a duration or a date. "
+                    "Convert it to numbers, in the unit that you mean."
+                )
         texts = {role: _text(cells.get(role, "")) for role in _NAMES}
         for role in REQUIRED:
             # A transition that ends the episode needs no next state, so that one is checked later.

@@ -25,7 +25,7 @@ def model_from_csv(text: str, gamma: object) -> MDP:
         lines = [Line(f"line {above + reader.line_num}", cells) for cells in reader if cells]
     except csv.Error as error:
         raise InputError(f"Line {above + reader.line_num} cannot be read: {error}.") from None
-    return model_from_table(names, lines, gamma)
+    return model_from_table(names, lines, gamma, semicolons=delimiter == ";")
 
 
 def _find_header(text: str) -> tuple[int, str]:

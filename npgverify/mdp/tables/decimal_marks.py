@@ -19,6 +19,13 @@ class _Number(NamedTuple):
         return f"{quote(self.text)} on {self.place}"
 
 
+def has_decimal_commas(records: list[Record], *, semicolons: bool) -> bool:
+    """The numbers tell. If none has a mark, semicolons do: they separate cells where the comma marks decimals."""
+    if _numbers_with(",", records):
+        return True
+    return semicolons and not _numbers_with(".", records)
+
+
 def with_decimal_points(records: list[Record]) -> list[Record]:
     """Read a comma as the decimal mark, once the table has shown that this is what it means."""
     commas = _numbers_with(",", records)

@@ -10,6 +10,7 @@ import numpy as np
 from npgverify.mdp.model import MDP, require_size
 from npgverify.mdp.tables.columns import Line, missing_roles, no_header, roles_of
 from npgverify.mdp.tables.reading import model_from_table
+from npgverify.mdp.tables.tuple_ids import TupleIds
 
 
 class Column(Protocol):
@@ -36,11 +37,12 @@ def is_frame(source: object) -> TypeGuard[Frame]:
 
 def model_from_frame(frame: Frame, gamma: object) -> MDP:
     require_size(1, 1, len(frame.index))
-    columns = [(_name(label), _cells(column)) for label, column in frame.items()]
+    tuples = TupleIds()
+    columns = [(_name(label), _cells(column, tuples)) for label, column in frame.items()]
     for level, label in enumerate(frame.index.names):
         if label is None:
             continue
-        column = _name(label), _cells(frame.index.get_level_values(level))
+        column = _name(label), _cells(frame.index.get_level_values(level), tuples)
         if column not in columns:  # set_index(drop=False) leaves a copy among the columns
             columns.append(column)
     names = [name for name, _ in columns]
@@ -59,6 +61,7 @@ def _name(label: object) -> str:
     return " ".join(map(str, known if len(known) == 1 else label))
 
 
-def _cells(column: Column) -> list[object]:
+def _cells(column: Column, tuples: TupleIds) -> list[object]:
     """NumPy's scalars keep a float's width, on which the rule for reading it depends."""
-    return ["" if missing else value for value, missing in zip(column.to_numpy(), column.isna(), strict=True)]
+    values = map(tuples.spelled_alike, column.to_numpy())
+    return ["" if missing else value for value, missing in zip(values, column.isna(), strict=True)]

@@ -9,12 +9,12 @@ from decimal import Decimal
 
 from npgverify import limits
 from npgverify.errors import LimitError, quote
+from npgverify.mdp.tables.spellings import meanings, number_or_text
 
 _WHOLE = re.compile(r"[+-]?[0-9]+(?:[.,]0*)?")
-_DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,4})?")
-# Other commas are left alone: '1,1' and '1,10' are more likely to be squares of a grid.
-_WHOLE_WITH_COMMA = re.compile(r"[+-]?[0-9]+,00?")
 _FRACTION = re.compile(r"([+-]?[0-9]{1,15})/([1-9][0-9]{0,14})")
+_NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
+_POINT_ZERO_IN_TUPLE = re.compile(r"(?<=[0-9])\.0(?=[,)])")
 
 
 class Identifiers:
@@ -27,14 +27,18 @@ class Identifiers:
     ['2', '10']
     """
 
-    def __init__(self, cells: Iterable[str], what: str, *, as_written: bool = False) -> None:
+    def __init__(
+        self, cells: Iterable[str], what: str, *, as_written: bool = False, decimal_commas: bool = False
+    ) -> None:
         self._what = what
         spellings = list(dict.fromkeys(cells))
         meaning: dict[str, Decimal | str]
         if all(map(_WHOLE.fullmatch, spellings)):
             meaning = {cell: _bounded_integer(cell, what) for cell in spellings}
+        elif as_written:
+            meaning = {cell: cell for cell in spellings}
         else:
-            meaning = {cell: cell if as_written else number_or_text(cell) for cell in spellings}
+            meaning = meanings(spellings, decimal_commas=decimal_commas)
         groups = _grouped(spellings, meaning.__getitem__)
         if all(map(_is_small_integer, meaning.values())):
             groups.sort(key=lambda group: meaning[group[0]])
@@ -61,13 +65,6 @@ class Identifiers:
         return sentences
 
 
-def number_or_text(cell: str) -> Decimal | str:
-    text = cell.replace("−", "-")
-    if _WHOLE_WITH_COMMA.fullmatch(text):
-        text = text.replace(",", ".")
-    return Decimal(text) if len(text) <= 100 and _DECIMAL.fullmatch(text) else cell
-
-
 def _bounded_integer(cell: str, what: str) -> Decimal:
     number = Decimal(cell.replace(",", "."))
     if not _is_small_integer(number):
@@ -84,10 +81,12 @@ def _likeness(label: str) -> str:
     fraction = _FRACTION.fullmatch(label)
     if fraction:
         return f"{int(fraction[1]) / int(fraction[2]):.12g}"
-    number = number_or_text(label)
+    number = number_or_text(label, decimal_commas=True)
     if isinstance(number, Decimal) and not (_WHOLE.fullmatch(label) and len(label) > 12):
         return f"{float(number):.12g}"
-    letters = unicodedata.normalize("NFKC", label).casefold()
+    # A tuple that was saved as text shows the types of its parts: (np.int64(0), 1.0).
+    untyped = _POINT_ZERO_IN_TUPLE.sub("", _NUMPY_SCALAR.sub(r"\1", label))
+    letters = unicodedata.normalize("NFKC", untyped).casefold()
     visible = "".join(letter for letter in letters if letter.isprintable())
     unspaced = re.sub(r"[\s_]|(?<=[a-z])-(?=[a-z])", "", visible)
     return re.sub(r"^(['\"]|\*\*)(.*)\1$", r"\2", unspaced).rstrip(".")

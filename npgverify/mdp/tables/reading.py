@@ -11,9 +11,10 @@ from npgverify.mdp.builder import SINK, Builder
 from npgverify.mdp.intake import Intake
 from npgverify.mdp.model import MDP
 from npgverify.mdp.tables.columns import Header, Line, Record
-from npgverify.mdp.tables.decimal_marks import with_decimal_points
-from npgverify.mdp.tables.identifiers import Identifiers, number_or_text
+from npgverify.mdp.tables.decimal_marks import has_decimal_commas, with_decimal_points
+from npgverify.mdp.tables.identifiers import Identifiers
 from npgverify.mdp.tables.outcomes import require_one_model
+from npgverify.mdp.tables.spellings import number_or_text
 from npgverify.rationals import infinite_sign, rational
 
 _TRUTH: dict[Decimal | str, bool] = {
@@ -22,10 +23,12 @@ _TRUTH: dict[Decimal | str, bool] = {
 }
 
 
-def model_from_table(names: Sequence[object], lines: Sequence[Line], gamma: object) -> MDP:
+def model_from_table(names: Sequence[object], lines: Sequence[Line], gamma: object, *, semicolons: bool = False) -> MDP:
     header = Header(names)
-    records = with_decimal_points(header.records(lines))
-    states, actions = _identifiers(records, as_written=False)
+    records = header.records(lines)
+    decimal_commas = has_decimal_commas(records, semicolons=semicolons)
+    records = with_decimal_points(records)
+    states, actions = _identifiers(records, decimal_commas=decimal_commas)
     if len({record.outcome for record in records}) > 1:
         _check_outcomes(header, records, states, actions)
     _notify_of_assumptions(header, records)
@@ -46,11 +49,14 @@ def model_from_table(names: Sequence[object], lines: Sequence[Line], gamma: obje
     return mdp
 
 
-def _identifiers(records: list[Record], *, as_written: bool) -> tuple[Identifiers, Identifiers]:
+def _identifiers(
+    records: list[Record], *, as_written: bool = False, decimal_commas: bool = False
+) -> tuple[Identifiers, Identifiers]:
     sources = [record.state for record in records]
     targets = [record.next_state for record in records if record.next_state]
-    states = Identifiers(sources + targets, "state", as_written=as_written)
-    actions = Identifiers((record.action for record in records), "action", as_written=as_written)
+    states = Identifiers(sources + targets, "state", as_written=as_written, decimal_commas=decimal_commas)
+    choices = [record.action for record in records]
+    actions = Identifiers(choices, "action", as_written=as_written, decimal_commas=decimal_commas)
     return states, actions
 
 

@@ -14,6 +14,7 @@ from npgverify.files import PathLike, open_archive, read_bytes, require_unpacked
 from npgverify.mdp.intake import quote_some
 from npgverify.mdp.model import MDP
 from npgverify.mdp.tables.columns import LINES_BEFORE_HEADER, Line, Unreadable, missing_roles, no_header
+from npgverify.mdp.tables.merged_cells import Rows, merged_ranges, spread_first_value, within_table
 from npgverify.mdp.tables.reading import model_from_table
 
 if TYPE_CHECKING:
@@ -46,7 +47,9 @@ def model_from_xlsx(path: PathLike, gamma: object) -> MDP:
         _require_modest_size(data, source)
         workbook = _open(data, formulas=False)
         sheet = _find_table(workbook, source)
-        lines = _lines(data, workbook, sheet, source)
+        rows = _rows_below_header(data, workbook, sheet, source)
+        _fill_merged_cells(rows, workbook[sheet.title], sheet.names, source)
+    lines = [Line(f"row {number}", cells) for number, cells in rows.items()]
     return model_from_table(sheet.names, lines, gamma)
 
 
@@ -106,11 +109,12 @@ def _find_table(workbook: Workbook, source: str) -> _Sheet:
     return tables[0]
 
 
-def _lines(data: bytes, workbook: Workbook, sheet: _Sheet, source: str) -> list[Line]:
+def _rows_below_header(data: bytes, workbook: Workbook, sheet: _Sheet, source: str) -> Rows:
+    """Blank rows are left out, so that a merged range which crosses one does not make it a transition."""
     saved_rows = _rows(workbook[sheet.title], source)
     written_rows = _rows(_open(data, formulas=True)[sheet.title], source)
     zero_is_placeholder = _awaits_calculation(data)
-    lines = []
+    rows: Rows = {}
     has_formulas = False
     for number, (saved_row, written_row) in enumerate(zip(saved_rows, written_rows, strict=True), start=1):
         if number <= sheet.header_row or not saved_row:
@@ -121,10 +125,24 @@ def _lines(data: bytes, workbook: Workbook, sheet: _Sheet, source: str) -> list[
                 has_formulas = True
                 if not _was_computed(saved_row[column], zero_is_placeholder):
                     cells[column] = _NOT_COMPUTED
-        lines.append(Line(f"row {number}", cells))
+        if any(cell != "" for cell in cells):
+            rows[number] = cells
     if has_formulas:
         notify("Formulas were not computed: their values were read as the workbook last saved them.")
-    return lines
+    return rows
+
+
+def _fill_merged_cells(rows: Rows, worksheet: ReadOnlyWorksheet, names: list[object], source: str) -> None:
+    last_row = max(rows, default=0)
+    merged_count = 0
+    for whole_range in merged_ranges(worksheet):
+        merged = within_table(whole_range, last_row, len(names))
+        if merged.rows.start not in rows or not merged.columns:
+            continue  # a title, the header, or something beside the table
+        merged_count += len(merged.rows) * len(merged.columns)
+        _require_few_cells(source, last_row, merged_count)
+        _require_few_cells(source, last_row, len(rows) * merged.columns.stop)  # short rows grow to reach the range
+        spread_first_value(merged, rows, names)
 
 
 def _awaits_calculation(data: bytes) -> bool:
