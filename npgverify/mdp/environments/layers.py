@@ -64,18 +64,3 @@ def wrapper_alters(wrapper: object, method: str) -> bool:
 def alters_spaces(wrapper: object, inner: object) -> bool:
     spaces = ("action_space", "observation_space")
     return any(own(wrapper, space) not in (None, getattr(inner, space, None)) for space in spaces)
-
-
-def core_overrides(core: object, method: str) -> bool:
-    """Whether the environment's `step` or `reset` has replaced an earlier one, which its table was written for."""
-    definers = [kind for kind in type(core).__mro__ if _implements(kind, method)]
-    if not definers:
-        return False
-    patched = is_from_gymnasium(definers[0]) and not is_from_gymnasium(vars(definers[0])[method])
-    return len(definers) > 1 or patched or method in getattr(core, "__dict__", ())
-
-
-def _implements(kind: type, method: str) -> bool:
-    if method not in vars(kind) or getattr(vars(kind)[method], "__isabstractmethod__", False):
-        return False
-    return not (is_from_gymnasium(kind) and kind.__name__ == "Env")

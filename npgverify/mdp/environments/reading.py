@@ -11,13 +11,13 @@ from npgverify.errors import InputError, notify, quote
 from npgverify.mdp.arrays.named import assume_layout, from_fields
 from npgverify.mdp.environments.layers import (
     alters_spaces,
-    core_overrides,
     is_from_gymnasium,
     layers_of,
     name_of,
     own,
     wrapper_alters,
 )
+from npgverify.mdp.environments.overrides import core_overrides
 from npgverify.mdp.environments.table import from_table, is_table
 from npgverify.mdp.intake import quote_some
 from npgverify.mdp.model import MDP
@@ -77,7 +77,7 @@ def _require_same_steps(layers: list[object], depth: int) -> None:
     for wrapper, inner in itertools.pairwise(layers[: depth + 1]):
         if wrapper_alters(wrapper, "step") or alters_spaces(wrapper, inner):
             raise _refusal(f"The wrapper {quote(name_of(wrapper))}", "rewards, actions, observations or dynamics")
-    if depth == len(layers) - 1 and core_overrides(layers[depth], "step"):
+    if depth == len(layers) - 1 and core_overrides(layers[depth], "step", described_by=["P"]):
         raise _refusal(f"The override of step in {quote(name_of(layers[depth]))}", "rewards or dynamics")
 
 
@@ -101,9 +101,16 @@ def _start(layers: list[object], depth: int) -> object:
             raise _refusal(f"The wrapper {quote(name_of(wrapper))}", "start")
     if layers[depth] is not core:
         return _start_of_wrapper(layers[depth:])
-    if core_overrides(core, "reset"):
+    return _start_of_core(core)
+
+
+def _start_of_core(core: object) -> object:
+    if core_overrides(core, "reset", described_by=["P", *_START]):
         raise _refusal(f"The override of reset in {quote(name_of(core))}", "start")
-    return own(core, *_START)
+    start = own(core, *_START)
+    if start is not None and core_overrides(core, "reset", described_by=_START):
+        notify(f"{quote(name_of(core))} has its own reset, but ρ is the start distribution that it inherits.")
+    return start
 
 
 def _start_of_wrapper(layers: list[object]) -> object:
@@ -114,7 +121,7 @@ def _start_of_wrapper(layers: list[object]) -> object:
     table, start = own(holder, "P"), own(core, *_START)
     same_states = isinstance(table, Sized) and isinstance(start, Sized) and len(table) == len(start)
     same_reset = not any(wrapper_alters(wrapper, "reset") for wrapper in layers[:-1])
-    if not (same_states and same_reset) or core_overrides(core, "reset"):
+    if not (same_states and same_reset) or core_overrides(core, "reset", described_by=_START):
         return None
     notify(f"{quote(name_of(holder))} has no start distribution, so that of {quote(name_of(core))} was used.")
     return start
