@@ -189,6 +189,8 @@ MATLAB_FORESTS = {
     "an array beside cells": {"P": FOREST_SSA, "R": cell(*PER_TRANSITION.transpose(2, 0, 1))},
     "struct": {"mdp": {"P": FOREST_SSA, "R": FOREST_R}},
     "workspace": {"P": FOREST_SSA, "R": FOREST_R, "p": 0.1, "S": 3, "z": 1j, "note": "forest"},
+    "results beside the array": {"P": FOREST_SSA, "R": FOREST_R, "Q": np.ones((3, 2)), "t": np.arange(5)},
+    "results beside cells": {"P": FOREST_CELLS, "R": FOREST_R, "Q": np.ones((3, 2)), "t": np.arange(5)},
 }
 
 
@@ -197,8 +199,8 @@ MATLAB_FORESTS = {
 def test_mat_files(tmp_path, variables, compressed):
     savemat(tmp_path / "m.mat", variables | {"discount": 0.9}, do_compression=compressed)
     assert values(tmp_path / "m.mat") == FOREST_V
-    if "mdp" not in variables:
-        assert values(loadmat(tmp_path / "m.mat")) == FOREST_V
+    for options in ({}, {"squeeze_me": True}, {"struct_as_record": False}, {"simplify_cells": True}):
+        assert values(loadmat(tmp_path / "m.mat", **options)) == FOREST_V
 
 
 @pytest.mark.parametrize("vectors", ["row", "column"])
@@ -245,3 +247,84 @@ def test_sparse_keys_that_look_like_labels_get_a_notice():
     model = {"states": [1, 2], "rewards": [[0], [1]], "transitions": [[{"1": 1}], [{"1": 1}]]}
     with pytest.warns(Notice, match="positions"):
         assert values(model, 0.5) == [1, 2]
+
+
+# Action a leads to state a, if the action comes first. If the state does, every state stays.
+GO_TO = np.array([[[1, 0], [1, 0]], [[0, 1], [0, 1]]])
+
+
+@pytest.mark.parametrize("transitions", [GO_TO, list(GO_TO), cell(*GO_TO), GO_TO.astype(object)])
+def test_square_arrays_under_the_json_names_get_a_notice(transitions):
+    model = {"transitions": transitions, "rewards": [[0, 0], [1, 3]]}
+    with pytest.warns(Notice, match="taken to be SAS"):
+        assert values(model, 0.5) == [0, 6]
+    assert values(model, 0.5, layout="ASS") == [3, 6]
+
+
+def test_cubic_rewards_beside_cells_get_a_notice(tmp_path):
+    rewards = np.zeros((2, 2, 2))
+    rewards[0, 1, 1] = 3  # paid by action 1 in state 0; in the layout ASS, by a transition that never happens
+    savemat(tmp_path / "m.mat", {"P": cell(*GO_TO), "R": rewards})
+    with pytest.warns(Notice, match="rewards.*taken to be SSA"):
+        assert values(tmp_path / "m.mat", 0.5) == [4, 2]
+    assert values(tmp_path / "m.mat", 0.5, layout="ASS") == [0, 0]
+
+
+@pytest.mark.parametrize("dtype", ["m8[s]", "m8[ns]", "M8[ns]"])
+def test_times_are_not_numbers(dtype):
+    times = FOREST_R.astype(dtype)
+    in_lists = [list(matrix) for matrix in FOREST_P.astype(int).astype(dtype)]
+    for rewards in (times, list(times.T), pd.DataFrame(times), [times[0], [0, 1], [4, 2]], in_lists):
+        with pytest.raises(InputError, match="rewards holds durations or dates"):
+            from_arrays(FOREST_P, rewards, 0.9)
+    with pytest.raises(InputError, match="transitions holds durations or dates"):
+        from_arrays(in_lists, FOREST_R, 0.9)
+
+
+def test_a_workspace_is_read_if_only_one_array_can_be_the_transitions(tmp_path):
+    np.savez(tmp_path / "m.npz", P=FOREST_P, R=FOREST_R, Q=np.ones((3, 2)), t=np.arange(5))
+    with pytest.warns(Notice, match="not used: 'Q', 't'"):
+        assert values(tmp_path / "m.npz", 0.9) == FOREST_V
+    with pytest.raises(InputError, match="both 'P' and 'Q'"):
+        npg.load({"P": FOREST_P, "Q": FOREST_P, "R": FOREST_R}, 0.9)
+    with pytest.raises(InputError, match="Give the layout"):  # this Q is not QuantEcon's
+        npg.load({"P": GO_TO, "R": [0, 1], "Q": np.ones((2, 2)), "beta": 0.5})
+
+
+@pytest.mark.parametrize("form", [np.array, np.ndarray.tolist, sparse.csr_array])
+def test_a_dict_with_one_matrix_per_action(form):
+    transitions = {1: form(FOREST_P[1]), 0: form(FOREST_P[0])}
+    per_transition = {action: form(PER_TRANSITION[:, :, action]) for action in (0, 1)}
+    for rewards in (FOREST_R, dict(enumerate(FOREST_R.T)), per_transition):
+        assert values({"P": transitions, "R": rewards}, 0.9) == FOREST_V
+        assert values({"transitions": transitions, "rewards": rewards}, 0.9) == FOREST_V
+        assert values((transitions, rewards), 0.9) == FOREST_V
+
+
+def test_the_keys_of_a_dict_of_matrices_are_the_actions():
+    transitions = {"cut": FOREST_P[1], "wait": FOREST_P[0]}
+    mdp = from_arrays(transitions, {"wait": FOREST_R[:, 0], "cut": FOREST_R[:, 1]}, 0.9)
+    assert (mdp.actions, values(mdp)) == (("cut", "wait"), FOREST_V)
+    assert values(from_arrays(transitions, FOREST_R, 0.9, actions=["wait", "cut"])) == FOREST_V
+    square = {"P": dict(enumerate(GO_TO)), "R": {0: [0, 1], 1: [0, 3]}}
+    with pytest.raises(InputError, match="could be either"):
+        npg.load(square, 0.5)
+    assert values(square, 0.5, layout="ASS") == [3, 6]
+
+
+def forest_starting_at(rho):
+    return from_arrays(FOREST_P, FOREST_R, 0.9, rho=rho, states=pd.Index(["young", "grown", "old"]))
+
+
+def test_a_series_is_matched_by_its_index():
+    with warnings.catch_warnings(action="error", category=Notice):
+        mdp = forest_starting_at(pd.Series([0.25, 0.75, 0]))
+    assert (mdp.states, mdp.rho) == (("young", "grown", "old"), (F(1, 4), F(3, 4), 0))
+    with pytest.warns(Notice, match="by its index"):
+        assert forest_starting_at(pd.Series({"old": 0.25, "young": 0.75})).rho == (F(3, 4), 0, F(1, 4))
+    assert from_arrays([[[0, 1]], [[0, 0]]], [0, 1], 0.9, rho=pd.Series({1: 1, 0: 0})).rho == (0, 1, 0)
+    with pytest.warns(Notice, match="rho was read by position"):
+        assert forest_starting_at(pd.Series({"c": 1, "b": 0, "a": 0})).rho == (1, 0, 0)
+    for index, cause in ((["old", "Young"], "'Young', which is not a state"), (["old", "old"], "more than once")):
+        with pytest.raises(InputError, match=cause):
+            forest_starting_at(pd.Series([0.5, 0.5], index))

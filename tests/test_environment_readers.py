@@ -97,6 +97,69 @@ def test_harmless_wrappers_and_subclasses_are_read():
     assert value(type("Short", (FrozenLakeEnv,), {})(desc=["SG"], is_slippery=False)) == 1
 
 
+class Raises(gym.Env):
+    def __init__(self, table):
+        self.P = table
+
+    def step(self, action):
+        raise NotImplementedError(f"{type(self)} has no step")
+
+    def reset(self, **options):
+        raise NotImplementedError
+
+
+class Passes(Raises):
+    def step(self, action):
+        """Left to subclasses."""
+
+    def reset(self, **options):
+        pass
+
+
+ONE_STATE = {0: {0: [(1.0, 0, 1, False)]}}
+STEP_AND_RESET = {"step": lambda self, action: (0, 1, False, False, {}), "reset": lambda self: (0, {})}
+
+
+@pytest.mark.parametrize("base", [Raises, Passes])
+def test_filling_in_stubs_is_no_override(base):
+    filled_in = type("FilledIn", (base,), STEP_AND_RESET)
+    assert value(filled_in(ONE_STATE)) == 10
+    with pytest.raises(InputError, match="override of step in 'Changed'"):
+        value(type("Changed", (filled_in,), STEP_AND_RESET)(ONE_STATE))
+
+
+def test_a_class_may_bring_its_own_table_with_its_own_step():
+    class Paid(FrozenLakeEnv):
+        def __init__(self):
+            super().__init__(desc=["SG"])
+            self.P = {0: {0: [(1.0, 1, 0, False)]}, 1: {0: [(1.0, 1, 1, False)]}}
+
+        def step(self, action):
+            return 1, self.s, False, False, {}
+
+        def reset(self, **options):
+            return super().reset(**options)
+
+    with pytest.warns(Notice, match="start distribution that it inherits"):
+        assert value(Paid()) == 9
+    with pytest.raises(InputError, match="override of step in 'Changed'"):
+        value(type("Changed", (Paid,), STEP_AND_RESET)())
+    working = type("Working", (), STEP_AND_RESET)
+    assert value(type("Described", (working,), STEP_AND_RESET | {"P": ONE_STATE})()) == 10
+
+
+def test_a_table_as_a_list_of_dicts():
+    assert npg.solve(list(lake().unwrapped.P.values()), GAMMA).values[0] == LAKE_VALUE
+    for repeats in (1, 4):
+        two_states = [{0: [(1 / repeats, 1, reward, False)] * repeats} for reward in (0, 1)]
+        assert npg.solve(two_states, GAMMA).values == [9, 10]
+
+
+def test_states_may_have_the_names_of_arrays():
+    table = {"P": {"a": [(1, "R", 0, False)]}, "R": {"a": [(1, "R", 1, False)]}}
+    assert npg.solve(table, GAMMA).values == [9, 10]
+
+
 def test_the_outermost_table_counts_with_its_own_start():
     for inner in (lake(), gym.make("CartPole-v1")):
         wrapper = Bonus(inner)

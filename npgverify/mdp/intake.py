@@ -10,6 +10,7 @@ import numpy as np
 from npgverify.errors import InputError, LimitError, notify, quote
 from npgverify.language.decimals import decimal
 from npgverify.mdp.rows import Row
+from npgverify.mdp.series import is_pandas, notify_of_unused_labels
 from npgverify.rationals import fraction_text, rational, to_flint
 
 ROW_TOLERANCE = Fraction(1, 100_000)
@@ -39,6 +40,9 @@ def short(value: Fraction) -> str:
 
 def items(value: object, what: str, length: int | None = None, per: str = "state") -> list[object]:
     """A list, of the right length."""
+    if is_pandas(value):
+        notify_of_unused_labels(value, what)
+        value = np.asarray(value)
     if not isinstance(value, list | tuple | range | np.ndarray) or getattr(value, "ndim", 1) == 0:
         raise InputError(f"{what} must be a list, not {quote(value)}.")
     if isinstance(value, np.ndarray) and not np.ma.is_masked(value):

@@ -20,8 +20,9 @@ from npgverify.mdp.arrays.npz_format import read_npz, read_open_npz
 from npgverify.mdp.arrays.pairs import from_discrete_dp, is_discrete_dp
 from npgverify.mdp.environments.reading import from_environment, is_environment
 from npgverify.mdp.environments.registry import from_environment_id
+from npgverify.mdp.environments.table import from_table
 from npgverify.mdp.json_format import model_from_json
-from npgverify.mdp.mappings import from_mapping, refuse_layout
+from npgverify.mdp.mappings import from_mapping, is_table_in_a_list, refuse_layout
 from npgverify.mdp.model import MDP
 from npgverify.mdp.tables.csv_format import model_from_csv
 from npgverify.mdp.tables.frames import is_frame, model_from_frame
@@ -43,6 +44,9 @@ def load(source: object, gamma: object = None, *, layout: str | None = None, enc
         return source if gamma is None else source.replace(gamma=gamma)
     if isinstance(source, str | os.PathLike):
         return _from_name(os.fsdecode(source), gamma, layout, encoding)
+    if isinstance(source, tuple | list) and is_table_in_a_list(source):
+        refuse_layout(layout)
+        return from_table(source, gamma)
     if isinstance(source, tuple | list) and len(source) == 2:
         return from_arrays(source[0], source[1], gamma, layout=layout)
     if isinstance(source, np.lib.npyio.NpzFile):

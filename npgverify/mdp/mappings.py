@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from npgverify.errors import InputError
 from npgverify.mdp.arrays.containers import is_array
+from npgverify.mdp.arrays.keyed import holds_matrices, is_keyed
 from npgverify.mdp.arrays.matlab import from_matlab
 from npgverify.mdp.arrays.named import assume_layout, from_fields, from_named_arrays, names_transitions, pick_fields
 from npgverify.mdp.environments.table import from_table
@@ -40,14 +41,24 @@ def refuse_layout(layout: object) -> None:
         raise InputError("A layout applies only to arrays, and to .npz and .mat files.")
 
 
+def is_table_in_a_list(source: Sequence[object]) -> bool:
+    """A dict of actions for each state. Two dicts could also be the pair (transitions, rewards)."""
+    return len(source) > 0 and all(map(is_keyed, source)) and not (len(source) == 2 and holds_matrices(source[0]))
+
+
 def _is_keyed_by_state(mapping: Mapping[object, object]) -> bool:
     """Fields have names. States have numbers, or labels that each lead to a dict of actions."""
+    if any(names_transitions({str(key): value}) and holds_matrices(value) for key, value in mapping.items()):
+        return False
     numbered = all(not isinstance(key, str) or key.isdigit() for key in mapping)
     nested = all(isinstance(value, Mapping) for value in mapping.values())
     return len(mapping) > 0 and (numbered or nested)
 
 
 def _holds_arrays(transitions: object) -> bool:
+    """The JSON form has nested lists, whose rows may be dicts. Arrays do not promise its layout."""
+    if isinstance(transitions, np.ndarray) and transitions.dtype == object and transitions.ndim < 3:
+        transitions = list(transitions) if transitions.ndim == 1 else []
     if isinstance(transitions, list | tuple):
         return bool(transitions) and all(map(is_array, transitions))
-    return is_array(transitions) and getattr(transitions, "dtype", None) != np.dtype(object)
+    return is_array(transitions) or holds_matrices(transitions)

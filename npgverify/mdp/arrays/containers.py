@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, TypeGuard
 
 import numpy as np
 
-from npgverify.errors import InputError, notify
+from npgverify.errors import InputError
 from npgverify.mdp.model import require_size
+from npgverify.mdp.series import notify_of_unused_labels
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array, sparray
@@ -50,8 +51,9 @@ def as_array(value: object, what: str) -> np.ndarray:
     if np.ma.is_masked(value):
         raise InputError(f"{what} has masked entries. Fill them: a reward of -inf marks an unavailable action.")
     if hasattr(value, "__array__"):
-        _notify_of_labels(value, what)
+        notify_of_unused_labels(value, what)
         array = np.asarray(value)
+        _refuse_times(array, what)
         if array.dtype != object:
             return array.astype(np.uint8) if array.dtype == bool else array
         value = array.tolist()
@@ -66,17 +68,21 @@ def as_array(value: object, what: str) -> np.ndarray:
         raise _ragged(what) from None
     if any(isinstance(entry, list | tuple) or is_array(entry) for entry in array.ravel()):
         raise _ragged(what)
+    _refuse_times(parts, what, depth=array.ndim - 1)
     return array
+
+
+def _refuse_times(value: object, what: str, depth: int = 0) -> None:
+    """NumPy would turn them into counts of nanoseconds. Arrays are looked for `depth` lists deep."""
+    if getattr(getattr(value, "dtype", None), "kind", None) in ("m", "M"):
+        raise InputError(f"{what} holds durations or dates. Convert them to numbers, in the unit that you mean.")
+    if depth > 0:
+        for part in members(value) or ():
+            _refuse_times(part, what, depth - 1)
 
 
 def _ragged(what: str) -> InputError:
     return InputError(f"{what} is ragged: its rows differ in length. Mark a missing action with a row of zeros.")
-
-
-def _notify_of_labels(value: object, what: str) -> None:
-    """pandas aligns by label, so its users may expect the same here."""
-    if any(list(axis) != list(range(len(axis))) for axis in getattr(value, "axes", ())):
-        notify(f"{what} was read by position. Its row and column labels were not used.")
 
 
 def as_matrix(value: object, what: str) -> np.ndarray | csr_array:

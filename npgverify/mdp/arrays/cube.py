@@ -32,7 +32,7 @@ class Cube:
         named = _layout_name(layout)
         if is_per_action(value):
             if named not in (None, "ASS"):
-                raise InputError(f"{what} is a list with one matrix per action, so its layout is ASS.")
+                raise InputError(f"{what} holds one matrix per action, so its layout is ASS.")
             self._read_matrices(members(value) or [], what)
         else:
             self._read_array(value, what, named)

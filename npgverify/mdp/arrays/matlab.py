@@ -9,6 +9,7 @@ import numpy as np
 
 from npgverify.errors import InputError, notify, quote
 from npgverify.mdp.arrays.containers import PerAction, as_array, is_sparse
+from npgverify.mdp.arrays.cube import hides_its_layout
 from npgverify.mdp.arrays.mat_format import Unsupported
 from npgverify.mdp.arrays.named import Fields, assume_layout, from_fields, names_transitions, pick_fields
 from npgverify.mdp.intake import label_text, quote_some
@@ -17,7 +18,7 @@ from npgverify.mdp.model import MDP, require_size
 
 def from_matlab(variables: Mapping[str, object], source: str, gamma: object, layout: object) -> MDP:
     """`variables` come from `read_mat`, or from `scipy.io.loadmat`."""
-    variables = {name: value for name, value in variables.items() if not name.startswith("__")}
+    variables = {name: _struct_as_dict(value) for name, value in variables.items() if not name.startswith("__")}
     fields = pick_fields(_with_struct_opened(variables, source), source, gamma, layout)
     for field, value in fields.items():
         _require_supported(value, field, source)
@@ -30,6 +31,16 @@ def from_matlab(variables: Mapping[str, object], source: str, gamma: object, lay
         _restore_action_axis(fields)
         assume_layout(fields, "SSA", "as is usual in MATLAB")
     return from_fields(fields)
+
+
+def _struct_as_dict(value: object) -> object:
+    """`loadmat` gives a struct as an array with one record, or with `struct_as_record=False` as an object."""
+    struct = value.flat[0] if isinstance(value, np.ndarray) and value.size == 1 else value
+    if isinstance(struct, np.void) and struct.dtype.names:
+        return {name: struct[name] for name in struct.dtype.names}
+    if hasattr(struct, "_fieldnames"):
+        return {name: getattr(struct, name) for name in struct._fieldnames}
+    return value
 
 
 def _with_struct_opened(variables: dict[str, object], source: str) -> dict[str, object]:
@@ -91,16 +102,23 @@ def _restore_action_axis(fields: Fields) -> None:
         if getattr(rewards, "shape", ()) == shape:
             fields["rewards"] = _with_last_axis(rewards)
     if isinstance(fields["transitions"], PerAction):
-        fields["rewards"] = _beside_cells(fields["rewards"], len(fields["transitions"]))
+        fields["rewards"] = _beside_cells(fields["rewards"], len(fields["transitions"]), fields.get("layout"))
 
 
 def _with_last_axis(matrix: object) -> object:
     return PerAction([matrix]) if is_sparse(matrix) else np.asarray(matrix)[:, :, np.newaxis]
 
 
-def _beside_cells(rewards: object, actions: int) -> object:
+def _beside_cells(rewards: object, actions: int, layout: object) -> object:
     """Rewards per transition stay S×S×A when the transitions are a cell array."""
     shape = getattr(rewards, "shape", ())
+    if hides_its_layout(shape) and layout is not None:
+        return rewards
+    if hides_its_layout(shape):
+        notify(
+            "With as many actions as states, the shape of the rewards does not tell their layout. It was taken to be "
+            "SSA, as is usual in MATLAB. If the action comes first, say so: --layout or layout= with ASS."
+        )
     square = len(shape) >= 2 and len(set(shape[:2])) == 1
     if square and shape[2:] == (actions,):
         return PerAction(np.moveaxis(np.asarray(rewards), 2, 0))

@@ -10,6 +10,7 @@ import numpy as np
 from npgverify.errors import InputError, notify, quote
 from npgverify.mdp.arrays.containers import as_array, is_sparse, members
 from npgverify.mdp.arrays.cube import hides_its_layout, is_per_action
+from npgverify.mdp.arrays.keyed import is_keyed
 from npgverify.mdp.arrays.pairs import from_pairs
 from npgverify.mdp.arrays.reading import from_arrays
 from npgverify.mdp.intake import quote_some
@@ -36,7 +37,8 @@ def names_transitions(stored: Mapping[str, object]) -> bool:
 
 def from_named_arrays(stored: Mapping[str, object], source: str, gamma: object, layout: object) -> MDP:
     fields = pick_fields(stored, source, gamma, layout)
-    if {"q", "beta"} <= {name.lower() for name in stored}:
+    is_named_q = _name_of("transitions", stored, source) in ("Q", "q")
+    if is_named_q and "beta" in map(str.lower, stored):
         assume_layout(fields, "SAS", "as QuantEcon has it")
     return from_fields(fields)
 
@@ -65,7 +67,7 @@ def pick_fields(stored: Mapping[str, object], source: str, gamma: object, layout
 def assume_layout(fields: Fields, layout: str, reason: str) -> None:
     """Follow the custom of the arrays' source, if neither the user nor the shape tells the layout."""
     transitions = fields["transitions"]
-    if "layout" in fields or is_per_action(transitions) or is_sparse(transitions):
+    if "layout" in fields or is_per_action(transitions) or is_sparse(transitions) or is_keyed(transitions):
         return
     array = fields["transitions"] = as_array(transitions, "transitions")
     if hides_its_layout(array.shape):
@@ -87,12 +89,30 @@ def from_fields(fields: Fields) -> MDP:
 
 def _name_of(field: str, stored: Mapping[str, object], source: str) -> str | None:
     names = [name for name in stored if name.lower() in NAMES[field]]
-    if len(names) > 1 and field in ("transitions", "rewards"):
-        # A saved workspace often has single numbers such as p or T beside the array P.
+    if len(names) > 1 and field == "transitions":
+        # A saved workspace often has a table Q, a vector t or a number p beside the array P.
+        most_axes = max(_axis_count(stored[name]) for name in names)
+        names = [name for name in names if _axis_count(stored[name]) == most_axes]
+    if len(names) > 1 and field == "rewards":
         names = [name for name in names if not _is_single(stored[name])] or names
     if len(names) > 1:
         raise InputError(f"{source} holds both {' and '.join(map(quote, names[:5]))}. Which is the {field}?")
     return names[0] if names else None
+
+
+def _axis_count(value: object, most: int = 3) -> int:
+    """MATLAB gives even vectors and numbers two axes, so there an axis of length 1 does not count."""
+    if most == 0:
+        return 0
+    if is_keyed(value):
+        value = list(value.values())
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        value = value.squeeze().tolist()
+    if isinstance(value, list | tuple):
+        return 1 + _axis_count(value[0], most - 1) if value else 0
+    shape = getattr(value, "shape", ())
+    axes = len(shape) if len(shape) > 2 else sum(length > 1 for length in shape)
+    return min(axes, most)
 
 
 def _is_single(value: object) -> bool:

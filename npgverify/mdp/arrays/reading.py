@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from npgverify.errors import printable
+from npgverify.errors import InputError, printable
 from npgverify.mdp.arrays.containers import members
 from npgverify.mdp.arrays.cube import Cube
+from npgverify.mdp.arrays.keyed import action_labels, in_order_of, is_keyed
 from npgverify.mdp.arrays.rewards import read_rewards
 from npgverify.mdp.builder import SINK, Builder
-from npgverify.mdp.intake import items
+from npgverify.mdp.intake import items, label_text
 from npgverify.mdp.model import MDP
 from npgverify.rationals import infinite_sign
 
@@ -32,7 +35,11 @@ def from_arrays(
     >>> from_arrays([[[1, 0], [0, 1]], [[0, 1], [0, 1]]], [0, 1], 0.5, layout="ASS")
     MDP(states=2, actions=2, gamma=1/2)
     """
-    moves = Cube(members(transitions) or transitions, "transitions", layout)
+    if is_keyed(transitions):
+        actions = action_labels(transitions) if actions is None else actions
+        moves = _from_matrix_per_action(transitions, actions, layout)
+    else:
+        moves = Cube(members(transitions) or transitions, "transitions", layout)
     builder = Builder.of_size(moves.size, moves.width, states, actions)
     payments = read_rewards(rewards, moves, builder.actions)
     for state in range(moves.size):
@@ -41,6 +48,17 @@ def from_arrays(
         if not builder.has_moves(state):
             _end_after_one_payment(builder, state, payments)
     return builder.build(gamma, rho, _read_copies(copies, moves))
+
+
+def _from_matrix_per_action(transitions: Mapping[object, object], actions: object, layout: object) -> Cube:
+    labels = list(map(label_text, items(actions, "The list of action labels")))
+    moves = Cube(in_order_of(labels, transitions, "transitions"), "transitions", layout)
+    if layout is None and moves.size == moves.width > 1:
+        raise InputError(
+            "With as many actions as states, the keys of transitions could be either. "
+            "If they are actions, say so: --layout or layout= with ASS."
+        )
+    return moves
 
 
 def _add_pair(builder: Builder, state: int, action: int, moves: Cube, payments: np.ndarray | Cube) -> None:

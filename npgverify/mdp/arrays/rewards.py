@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from npgverify.errors import InputError, notify
-from npgverify.mdp.arrays.containers import PerAction, as_array, is_array, is_sparse, members
+from npgverify.mdp.arrays.containers import PerAction, as_array, is_array, members
 from npgverify.mdp.arrays.cube import LAYOUTS, Cube, is_per_action
+from npgverify.mdp.arrays.keyed import holds_matrices, in_order_of, is_keyed
 
 
 def read_rewards(rewards: object, moves: Cube, actions: Sequence[str]) -> np.ndarray | Cube:
     """An array of shape (S, A), or a cube if there is a reward for each transition."""
-    if isinstance(rewards, Mapping) and not is_sparse(rewards):  # a DOK matrix is a dict too
-        return _from_vectors(_in_order_of(actions, rewards), moves)
+    if is_keyed(rewards):
+        by_action = in_order_of(actions, rewards, "rewards")
+        if holds_matrices(rewards):
+            return _per_transition(Cube(by_action, "rewards", "ASS"), moves)
+        return _from_vectors(by_action, moves)
     parts = members(rewards)
     if parts is not None:
         rewards = parts  # a generator can be read only once
@@ -29,13 +33,6 @@ def read_rewards(rewards: object, moves: Cube, actions: Sequence[str]) -> np.nda
     if by_pair.shape == (moves.size, moves.width, 1):
         return by_pair[:, :, 0]
     return _per_transition(Cube(array, "rewards", moves.layout), moves)
-
-
-def _in_order_of(actions: Sequence[str], rewards: Mapping[object, object]) -> PerAction:
-    by_label = {str(key): vector for key, vector in rewards.items()}
-    if len(rewards) != len(actions) or by_label.keys() != set(actions):
-        raise InputError("Rewards in a dict need one vector for each action, under that action's label or number.")
-    return PerAction(by_label[action] for action in actions)
 
 
 def _is_vector(value: object, length: int) -> bool:

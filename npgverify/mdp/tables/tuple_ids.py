@@ -29,6 +29,8 @@ class TupleIds:
 
 def _plain(part: object) -> Hashable:
     """The same value in Python's own types."""
+    if isinstance(part, np.floating):
+        part = float(str(part))  # a narrow float stands for the decimal that it prints as
     if isinstance(part, np.ndarray | np.generic) and part.dtype.kind not in "mM":  # times would become integers
         part = part.tolist()
     if isinstance(part, tuple | list):
