@@ -60,6 +60,7 @@ def test_stored_enclosures_decide_nothing(data):
 def test_the_cross_check_can_fail(data, monkeypatch):
     literal = cross_check.literal_gaps
     monkeypatch.setattr(cross_check, "literal_gaps", lambda *given: [gap * 1.000001 for gap in literal(*given)])
+    monkeypatch.setattr(cross_check, "_ATTEMPTS", 2)  # the later ones only add thousands of digits
     assert npg.replay(data).verdict == "undecided"
 
 

@@ -1,6 +1,7 @@
 """The examples of the README and docs/, and the notebooks."""
 
 import doctest
+import os
 import re
 import shlex
 import shutil
@@ -53,4 +54,8 @@ def test_notebook_runs_from_a_clean_kernel(path, tmp_path):
     notebook = nbformat.read(path, as_version=4)
     assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
     assert path.stat().st_size < 200_000 and "site-packages" not in path.read_text(encoding="utf-8")
+    for cell in notebook.cells:
+        # The full survey takes a minute. NPGVERIFY_CASES asks for a long run, which keeps it.
+        if "NPGVERIFY_CASES" not in os.environ:
+            cell.source = cell.source.replace("npg.survey(jobs=2)", "npg.survey(seeds=4)")
     NotebookClient(notebook, timeout=180, resources={"metadata": {"path": tmp_path}}).execute()

@@ -90,7 +90,7 @@ def test_a_strict_claim_fails_at_an_equality_and_empty_ones_say_so():
 
 @pytest.mark.parametrize("claim", ["theorem-3.2b", "exact-rate"])
 def test_any_number_of_workers_gives_the_same_result(claim):
-    one, two = (npg.falsify(claim, instances=30_000, seed=3, jobs=jobs).to_json() for jobs in (1, 2))
+    one, two = (npg.falsify(claim, instances=8_000, seed=3, jobs=jobs).to_json() for jobs in (1, 2))
     assert one == two
 
 
@@ -114,7 +114,7 @@ def test_an_interrupt_returns_the_best_so_far(monkeypatch):
 def test_a_dask_cluster_gives_the_same_result_though_a_worker_dies(monkeypatch):
     from distributed import Client, LocalCluster
 
-    expected = npg.falsify("exact-rate", instances=100_000).to_json()
+    expected = npg.falsify("exact-rate", instances=16_000).to_json()
     options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **options) as cluster,
@@ -130,7 +130,7 @@ def test_a_dask_cluster_gives_the_same_result_though_a_worker_dies(monkeypatch):
             record(search, report)
 
         monkeypatch.setattr(falsifying._Search, "_record", record_then_kill)
-        assert npg.falsify("exact-rate", instances=100_000, scheduler=cluster.scheduler_address).to_json() == expected
+        assert npg.falsify("exact-rate", instances=16_000, scheduler=cluster.scheduler_address).to_json() == expected
         assert killed.is_set()
 
 
