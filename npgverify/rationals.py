@@ -13,7 +13,7 @@ import numpy as np
 from flint import fmpq, fmpz
 
 from npgverify import limits
-from npgverify.errors import InputError, LimitError, quote
+from npgverify.errors import InputError, LimitError, notify, quote
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _INFINITIES = {mark + word: sign for mark, sign in (("", 1), ("+", 1), ("-", -1)) for word in ("inf", "infinity", "∞")}
@@ -45,6 +45,14 @@ def rational(value: object, what: str) -> Fraction:
             raise InputError(f"{what} must be a finite number, not {value}.")
         return from_float(value if isinstance(value, np.float32 | np.float16) else float(value))
     raise InputError(f"{what} must be a number, not {quote(value)}.")
+
+
+def rational_with_notice(value: object, what: str) -> Fraction:
+    """As `rational`, for a number in a claim: a verdict may turn on the last digit of a float."""
+    exact = rational(value, what)
+    if isinstance(value, float) and float(exact) != value:
+        notify(f"{what}, {value}, is read as {exact}. Give text or a Fraction to keep every digit.")
+    return exact
 
 
 def _is_beyond_floats(value: Real) -> bool:

@@ -246,3 +246,9 @@ def test_settings_are_literals(settings, expected):
 def test_bad_settings_name_the_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         npg.load(f"gym:{text}", GAMMA)
+
+
+@pytest.mark.parametrize("states", [1, 2, 3])
+def test_a_table_of_nested_lists(states):
+    table = [[[(1.0, state, state + 1, False)]] for state in range(states)]
+    assert list(npg.solve(npg.load(table, 0.5)).values) == [2, 4, 6][:states]

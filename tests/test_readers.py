@@ -193,3 +193,21 @@ def test_saving_loses_nothing(tmp_path, source):
 def test_bad_claim_files_name_the_cause(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause):
         npg.read_claims(saved(tmp_path, content, "claims.toml"))
+
+
+def test_keys_that_could_be_labels_get_a_notice():
+    with pytest.warns(npg.Notice, match="read as positions"):
+        npg.MDP([[0], [1]], [[{1: 1}], [{1: 1}]], 0.5, states=[1, 2])
+    with pytest.warns(npg.Notice, match="read as positions"):
+        npg.MDP([[0], [1]], [[[1, 0]], [[0, 1]]], 0.5, states=[1, 2]).replace(rho={1: 1})
+
+
+def test_a_key_that_is_no_number_is_a_label():
+    model = npg.MDP([[0], [1]], [[{"end": 1}], [{"end": 1}]], 0.5, states=["start", "end"], rho={"start": 1})
+    assert (list(npg.solve(model).values), model.rho) == ([1, 2], (1, 0))
+
+
+@pytest.mark.filterwarnings("error")
+def test_our_own_sparse_rows_need_no_notice():
+    model = npg.load("chain:states=120").replace(states=range(1, 121))
+    assert npg.load(model.to_json()) == model

@@ -35,6 +35,7 @@ from npgverify.language.printer import to_text
         ("V**2 + pi**alpha + (V)^k + A^k", "V^2 + pi^alpha + (V)^k + A^k"),
         ("gamma^gap[k-1] + gap[k-1]^2 + (gap^2)[k-1]", "gamma^(gap[k - 1]) + gap[k - 1]^2 + (gap^2)[k - 1]"),
         ("H^2/2 + k⁻¹/2 + 10^-3*k + e^(-k)*H", "H^2/2 + k^(-1)/2 + 10^(-3)*k + e^(-k)*H"),
+        ("2^-k*H + k^-2/H + gap^n + gap^(2^k) + d*(V)", "2^(-k)*H + k^(-2)/H + gap^n + gap^(2^k) + d*V"),
         ("10e10000 + 0.01e-10000", "10e10000 + 0.01e-10000"),
     ],
 )
@@ -54,6 +55,13 @@ def test_text_is_read_as_people_mean_it(text, reading):
         ("sum(j, 0, k, V^j)", ["V[j]", "(V)^j"]),
         ("V^(2*k)", ["V[2*k]"]),
         ("k^-1/2", ["k^(-1/"]),
+        ("k^-2/3", ["k^(-2/", "k^(-2)/"]),
+        ("2^-eta*k", ["2^(-eta*", "2^(-eta)*"]),
+        ("gap^(k+1)", ["gap[k + 1]", "(gap)^(k + 1)"]),
+        ("sum(n, 0, k, V^n)", ["V[n]"]),
+        ("reward^π", ["sum_a(pi*reward)"]),
+        ("V*(d_star)", ["sum_s(d_star*V_star)", "V*d_star"]),
+        ("Q*(x, y)", ["'Q_star'"]),
         ("V * - gamma", ["V_star - ", "V*(-"]),
         ("gap* - H", ["gap_star - ", "gap*(-"]),
         ("A* - Adv", ["Adv_star - ", "A*(-"]),
@@ -160,9 +168,27 @@ def test_a_long_mpmath_number_keeps_its_digits_at_any_precision():
     assert npg.check("1 + 0.9e-40 < x < 1 + 1.1e-40", parameters={"x": near_one}).verdict == "holds"
 
 
-def test_a_float_that_is_moved_gets_a_notice():
+@pytest.mark.parametrize(
+    ("statement", "options"),
+    [
+        ("x > 1", {"parameters": {"x": 1 + 2**-52}}),
+        ("x > 1", {"let": {"x": 1 + 2**-52}}),
+        (sympy.Symbol("gap") * (1 + 2**-52) > 1, {}),
+    ],
+)
+def test_a_float_that_is_moved_gets_a_notice(statement, options):
     with pytest.warns(Notice, match="is read as 1"):
-        Claim("x > 1", parameters={"x": 1 + 2**-52})
+        Claim(statement, **options)
+
+
+@pytest.mark.parametrize("claim", ["gap <= W", "exact-rate"])
+@pytest.mark.parametrize(
+    ("flag", "text", "cause"),
+    [("--set", "eta=max_s(max_a(max_n(P*V)))", "two readings"), ("--step", "eta[k]", "does not change with k")],
+)
+def test_values_and_steps_are_read_as_strictly_as_statements(cli, claim, flag, text, cause):
+    result = cli("check", claim, "--mdp", "fork", "--let", "W=H", flag, text)
+    assert result.status == 2 and cause in result.err
 
 
 def test_numpy_scalars():

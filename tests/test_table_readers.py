@@ -307,3 +307,20 @@ def test_a_missing_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(InputError, match="pip install openpyxl"):
         npg.load(path, 0.5)
+
+
+def test_a_negated_column_is_not_the_reward(tmp_path):
+    (tmp_path / "model.csv").write_text("state,action,next_state,probability,-reward\n0,a,0,1,1\n")
+    with pytest.raises(npg.InputError, match="reward"):
+        npg.load(tmp_path / "model.csv", 0.5)
+
+
+@pytest.mark.parametrize("orient", ["records", "list"])
+def test_a_table_in_plain_python(orient):
+    frame = pd.DataFrame({"state": [0, 1], "action": "a", "next_state": [0, 1], "probability": 1, "reward": [1, 2]})
+    assert list(npg.solve(npg.load(frame.to_dict(orient), 0.5)).values) == [2, 4]
+
+
+def test_columns_of_different_lengths_are_refused():
+    with pytest.raises(npg.InputError, match="equally long"):
+        npg.load({"s": [0], "a": [0], "next": [0], "p": [1], "r": [1, 2]}, 0.5)

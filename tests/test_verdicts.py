@@ -250,3 +250,26 @@ def test_floats_do_not_let_rounding_choose_the_step():
 def test_floats_say_when_their_digits_are_in_doubt(model, algorithm):
     with pytest.warns(npg.Notice, match="floats"):
         npg.run(model, 1, algorithm=algorithm)
+
+
+def test_a_hypothesis_that_one_state_can_meet_gets_a_remark():
+    assert any("at some state" in note for note in npg.check("rho_min > 0", "fork", 0, given="rho > 0").notes)
+    assert not any("at some" in note for note in npg.check("d > 0", "fork", 0, given="rho > 0").notes)
+
+
+def test_a_method_does_not_drop_a_claims_step_in_silence(cli, tmp_path):
+    (tmp_path / "claim.toml").write_text('claim = "gap <= H"\nstep = "eta*H"')
+    arguments = ("check", tmp_path / "claim.toml", "--mdp", "bandit", "--steps", 1, "--method", "npg")
+    assert "replaces the claim's own 'eta*H'" in cli(*arguments).err
+    assert "replaces" not in cli(*arguments, "--step", "2*eta").err
+
+
+def test_a_certificate_replays_though_its_first_step_cannot_be_taken():
+    certificate = npg.check("gap <= 0", "fork", 0, step="gap[k+1]").certificate
+    assert npg.replay(certificate.to_json()).verdict == "refuted"
+
+
+@pytest.mark.parametrize("model", ["bandit:rewards=1e-10000;-1e10000;0", "bandit:gamma=0." + "7" * 20_000], ids=len)
+def test_no_certificate_is_written_that_replay_could_not_read(model):
+    with pytest.raises(npg.InputError, match="As a fraction"):
+        npg.check("gap <= 0", model, 0)

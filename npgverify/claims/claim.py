@@ -59,6 +59,8 @@ class Claim:
         self.let = {key: read_formula(formula) for key, formula in definitions.items()}
         sources = zip([statement, *conditions, *definitions.values()], self._written(), strict=True)
         typed = [node for source, node in sources if not isinstance(source, Node)]
+        if not isinstance(statement, Node):
+            typed += [*formulas.values(), *self.algorithm.formulas]
         names = listed_names(params)
         declared = [*(new_name(getattr(key, "name", key), "parameter") for key in names), *self.parameters, *formulas]
         for key in self.let.keys() & set(declared):
@@ -72,6 +74,9 @@ class Claim:
             self.given += (_POSITIVE_ETA,)  # a formula for eta must not take it out of its range
         self._write_out()
         # Trees come from claims that were read before, or from certificates, where definitions are written out.
+        self._require_one_reading(typed)
+
+    def _require_one_reading(self, typed: Iterable[Node]) -> None:
         for node in typed:
             require_meaningful_indices(node, self.params, self._definitions)
             require_clear_states(self.plain(node))
@@ -157,7 +162,10 @@ class Claim:
             changes["algorithm"] = self.algorithm.with_formula(*rule)
         if changes.keys() - {"name", "parameters", "defaults"}:
             arguments["name"] = self._changed_name()
-        return Claim(**arguments | changes)
+        changed = Claim(**arguments | changes)
+        if "algorithm" in changes:
+            changed._require_one_reading(changed.algorithm.formulas)
+        return changed
 
     def _changed_name(self) -> str | None:
         """A changed claim must not pass for the one that its name stands for."""
@@ -171,7 +179,9 @@ class Claim:
         if not (numbers or formulas):
             return self
         name = self._changed_name() if formulas else self.name
-        return self.replace(parameters=self.parameters | numbers | formulas, name=name)
+        fixed = self.replace(parameters=self.parameters | numbers | formulas, name=name)
+        fixed._require_one_reading(formulas.values())
+        return fixed
 
     def _repr_latex_(self) -> str:
         lines = [self.latex, *(rf"\text{{given }} {to_latex(condition)}" for condition in self.given)]

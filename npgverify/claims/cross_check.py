@@ -13,8 +13,8 @@ from npgverify.claims.instance import Instance
 from npgverify.claims.judge import Judge
 from npgverify.claims.literal import literal_gaps
 from npgverify.engines.enclosing import EnclosingRun
-from npgverify.engines.schedule import StepError
 from npgverify.engines.source import RunSource
+from npgverify.errors import InputError
 from npgverify.language.balls import Unsettled, precision
 from npgverify.language.decimals import log10, to_ball, to_mpf
 from npgverify.mdp.model import MDP
@@ -84,7 +84,7 @@ def _is_within_reach(run: EnclosingRun, k: int) -> bool:
     try:
         gaps = _state_gaps(run, k)
         return _depth(gaps) < _DEEPEST_GAP and k < run.blurred_from
-    except (Unsettled, StepError):
+    except (Unsettled, InputError):
         return False
 
 

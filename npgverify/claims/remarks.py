@@ -13,15 +13,33 @@ from npgverify.errors import InputError
 from npgverify.language.decimals import readable
 from npgverify.language.printer import to_text
 from npgverify.language.readings import remarks_on
+from npgverify.language.shapes import axes
 from npgverify.language.tree import Node, free_names, name
-from npgverify.language.vocabulary import K, in_primitives
+from npgverify.language.vocabulary import ACTION, STATE, K, in_primitives
 
 _BITS = 2048
 _STEPS_COMPARED = 200
 
 
 def on_reading(claim: Claim) -> list[str]:
-    return remarks_on([claim.inlined(node) for node in (claim.statement, *claim.given)], claim.axes)
+    written = [claim.inlined(node) for node in (claim.statement, *claim.given)]
+    return [*remarks_on(written, claim.axes), *_on_hypotheses_met_somewhere(claim)]
+
+
+def _on_hypotheses_met_somewhere(claim: Claim) -> list[str]:
+    """A hypothesis selects points. So rho > 0, beside a statement about the whole model, asks only for one state."""
+    stated = frozenset().union(*map(axes, claim.conclusions))
+    remarks = []
+    for plain, written in claim.hypotheses:
+        extra = axes(plain) - stated
+        places = [word for axis, word in ((STATE, "state"), (ACTION, "action")) if axis in extra]
+        if places:
+            where = " and ".join(places)
+            remarks.append(
+                f'The hypothesis {to_text(written)} is read as "at some {where}", since the statement does not vary '
+                f'with the {where}. For "at every {where}", use min_s, max_s, min_a or max_a in it.'
+            )
+    return remarks
 
 
 def on_free_parameters(claim: Claim) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from npgverify import api
@@ -10,7 +11,8 @@ from npgverify.claims.claim import Claim
 from npgverify.claims.toml_format import read_claims
 from npgverify.engines.algorithms import Algorithm, choose
 from npgverify.engines.setting import named, split_values
-from npgverify.errors import InputError, quote, suggestion
+from npgverify.errors import InputError, notify, quote, suggestion
+from npgverify.language.printer import to_text
 from npgverify.language.tree import free_names
 
 
@@ -51,9 +53,9 @@ def claims_from(
     else:
         options["algorithm"] = choose(**flags)
     if source.lower().endswith(".toml") or os.path.isfile(source):
-        claims = [api.claim(claim, **options) for claim in read_claims(source)]
+        claims = [_with_options(claim, options, flags) for claim in read_claims(source)]
     elif api.looks_like_id(source):
-        claims = [api.claim(source, **options)]
+        claims = [_with_options(api.claim(source), options, flags)]
     else:
         # In a formula, --set declares the parameter too.
         declared = options.get("params", "").split()
@@ -66,3 +68,15 @@ def claims_from(
     for unknown in values.keys() - known:
         raise InputError(f"The claim has no parameter {quote(unknown)}.{suggestion(unknown, known)}")
     return [claim.fixing({name: value for name, value in values.items() if name in claim.params}) for claim in claims]
+
+
+def _with_options(claim: Claim, options: Mapping[str, object], flags: Collection[str]) -> Claim:
+    """--method starts from its own defaults, which a user who gave no other step may not expect."""
+    changed = api.claim(claim, **options)
+    own, new = claim.algorithm.formula, changed.algorithm.formula
+    is_asked_for = "step" in flags or "adaptive" in flags
+    if own and new and own not in (new, choose().formula) and not is_asked_for:
+        flag = "--adaptive" if claim.algorithm.kind == "adaptive" else "--step"
+        change = f"--method replaces the claim's own {quote(to_text(own))} by {quote(to_text(new))}."
+        notify(f"{change} To keep it, give it with {flag}.")
+    return changed

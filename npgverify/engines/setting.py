@@ -13,7 +13,7 @@ from npgverify.language.tree import Node
 from npgverify.language.vocabulary import new_name
 from npgverify.mdp.model import MDP
 from npgverify.mdp.optimum import optimum, read_policy, uniform_policy
-from npgverify.rationals import rational
+from npgverify.rationals import rational_with_notice
 
 
 def named(table: Any, what: str) -> dict[str, Any]:
@@ -33,16 +33,13 @@ def split_values(table: Any) -> tuple[dict[str, Fraction], dict[str, Node]]:
     numbers, formulas = {}, {}
     for name, value in named(table, "parameter").items():
         try:
-            numbers[name] = rational(value, f"The value of {name}")
+            numbers[name] = rational_with_notice(value, f"The value of {name}")
         except LimitError:
             raise
         except InputError:
             if not isinstance(value, str | Node) and not is_sympy(value):
                 raise
             formulas[name] = read_formula(value)
-            continue
-        if isinstance(value, float) and float(numbers[name]) != value:
-            notify(f"{name} = {value} is read as {numbers[name]}. Give text or a Fraction to keep every digit.")
     if numbers.get("eta", 1) <= 0:
         raise InputError("eta must be positive.")
     return numbers, formulas

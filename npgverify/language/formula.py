@@ -11,7 +11,7 @@ from npgverify.language.parser import parse
 from npgverify.language.printer import to_text
 from npgverify.language.readings import require_meaningful_indices
 from npgverify.language.tree import Node, number
-from npgverify.rationals import rational
+from npgverify.rationals import rational_with_notice
 
 Formula = Any
 """Text, a number or a sympy expression."""
@@ -39,5 +39,5 @@ def _as_text(formula: Formula) -> str:
 
         return to_text(from_sympy(formula))
     if isinstance(formula, Real | Decimal):
-        return to_text(number(rational(formula, "The formula")))
+        return to_text(number(rational_with_notice(formula, "The formula")))
     raise InputError(f"A formula is text, a number or a sympy expression, not {quote(formula)}.")

@@ -5,7 +5,6 @@ Its form settles the reading where it can. Where it cannot, the text is refused,
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
 from npgverify.language.tokens import Token
@@ -13,12 +12,16 @@ from npgverify.language.tree import Node, free_names, name, number
 
 STARRED = {plain: f"{plain}_star" for plain in ("V", "Q", "Adv", "pi", "d", "P")}
 _OF_A_POLICY = frozenset({"V", "Q", "Adv", "pi", "d"})
+_MEASURES = frozenset({"gap", "sup_gap", "state_gap", "greedy_gap", "greedy_state_gap", "bad_mass"})
 _PROBABILITIES = frozenset({"pi", "d", "P"})
 _TABLES = frozenset({*STARRED, *STARRED.values(), "rho", "reward", "regret", "state_gap"})
 _ITERATIONS = frozenset({"k", "i", "j", "t"})
+_HORIZONS = frozenset({"n", "T", "K"})
+"""Iterations on V or π. On a gap they may well be a power, such as an order of convergence."""
 _CONSTANTS = frozenset({"e", "gamma", "H", "A", "S"})
-_PLACE = re.compile(r"(rho|mu|s|a)_?[0-9]*|[0-9]+")
-"""What stands in the brackets of V*(ρ), V*(0), Q*(s, a) or π*(a|s)."""
+_DISTRIBUTIONS = frozenset({"rho", "mu", "nu", "d", "d_star"})
+_FACTORS = (_CONSTANTS | _MEASURES | _TABLES | {"k", "eta", "eta_k", "Delta", "optimal"}) - _DISTRIBUTIONS
+"""Names that cannot be the argument of V*(ρ), Q*(s, a) or π*(a|s)."""
 _OPENERS = frozenset({"(", "√", "⌈", "⌊", "|"})
 _SUPERSCRIPT_STARS = (["^", "*"], ["^", "(", "*", ")"], ["*"])
 
@@ -49,12 +52,16 @@ def _is_a_star(word: Token, ahead: Sequence[Token], *, in_bars: bool, printed: b
     if word.text not in STARRED:
         return False
     starred = STARRED[word.text]
-    if following.text == "(" and _PLACE.fullmatch(after.text) and ahead[3].text in (")", ",", "|"):
-        value = f"sum_s({after.text}*{starred})" if after.text in ("rho", "mu") else starred
+    if following.text == "(" and _may_be_an_argument(after) and ahead[3].text in (")", ",", "|"):
+        value = f"sum_s({after.text}*{starred})" if after.text in _DISTRIBUTIONS else starred
         raise TwoReadings(value, f"{word.text}*{after.text}")
     if word.touches(star) and not star.touches(following):
         raise TwoReadings(f"{starred}*…", f"{word.text}*…")
     return False
+
+
+def _may_be_an_argument(token: Token) -> bool:
+    return token.text.isdigit() or (token.kind == "name" and token.text not in _FACTORS)
 
 
 def _starts_a_factor(token: Token, *, bars_open: bool = True) -> bool:
@@ -98,16 +105,22 @@ def superscript_reading(base: Node, exponent: Node) -> str | None:
     if base.value in (*STARRED, "A") and policy in (name("pi"), name("pi_star")):
         quantity = "Adv" if base.value == "A" else base.value
         return quantity if policy == name("pi") else f"{quantity}_star"
-    if base.value in _OF_A_POLICY and _may_be_an_iteration(exponent):
+    if base.value == "reward" and policy in (name("pi"), name("pi_star")):
+        return f"sum_a({policy.value}*reward)"
+    if base.value in _MEASURES and policy == name("pi"):
+        return str(base.value)
+    if base.value in _OF_A_POLICY and _may_be_an_iteration(exponent, _ITERATIONS | _HORIZONS):
+        return f"{base.value}[…]"
+    if base.value in _MEASURES and _may_be_an_iteration(exponent, _ITERATIONS):
         return f"{base.value}[…]"
     return None
 
 
-def _may_be_an_iteration(exponent: Node) -> bool:
+def _may_be_an_iteration(exponent: Node, counters: frozenset[str]) -> bool:
     letters = free_names(exponent)
     if not letters:
         return exponent in (number(0), number(1))
-    return letters <= _ITERATIONS and all(part.op in ("name", "number", "+", "-", "*") for part in exponent.walk())
+    return letters <= counters and all(part.op in ("name", "number", "+", "-", "*") for part in exponent.walk())
 
 
 def may_be_a_starred_factor(base: Node, exponent: Node) -> bool:
@@ -122,3 +135,16 @@ def may_be_a_starred_factor(base: Node, exponent: Node) -> bool:
 def is_constant(base: Node) -> bool:
     """Whether an index after base^exponent can only belong to the exponent."""
     return free_names(base) <= _CONSTANTS
+
+
+def exponent_may_go_on(base: Node, exponent: Node, following: Token, after: Token) -> bool:
+    """Whether an exponent without brackets may be meant to take in the next factor, as in k^1/2 or e^-eta*k."""
+    negated = exponent.args[0] if exponent.op == "neg" else None
+    if following.text == "/" and exponent == number(1):
+        return True
+    if negated is None or following.text not in ("*", "/"):
+        return False
+    is_fraction = negated.op == "number" and following.text == "/" and after.kind == "number"
+    # In 2^-eta*k, the power alone would be a constant, and a rate is more likely meant.
+    is_rate = is_constant(base) and negated.op == "name" and negated.value not in _ITERATIONS
+    return is_fraction or is_rate or base == name("e")

@@ -19,7 +19,6 @@ from npgverify.language.tree import (
     Node,
     joined,
     name,
-    number,
 )
 from npgverify.rationals import rational
 
@@ -136,13 +135,7 @@ class _Parser:
             self.two_readings(sign.start, to_text(product), to_text(power))
         if self.last_accepted == "]" and not notation.is_constant(base):
             self.refuse_late_index(power, sign)
-        if bracketed:
-            return
-        over_a_number = self.tokens[-2].kind == "number"
-        is_numerator = exponent == number(1) or (exponent == Node("neg", (number(1),)) and over_a_number)
-        cut_fraction = is_numerator and self.token.text == "/"
-        cut_product = base == name("e") and exponent.op == "neg" and self.token.text in ("*", "/")
-        if cut_fraction or cut_product:
+        if not bracketed and notation.exponent_may_go_on(base, exponent, self.token, self.tokens[-2]):
             start, rest = to_text(Node("^", (base, name("…")))).removesuffix("…"), self.token.text + "…"
             self.two_readings(sign.start, f"{start}({to_text(exponent)}{rest})", f"{start}({to_text(exponent)}){rest}")
 

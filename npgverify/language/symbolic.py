@@ -15,7 +15,7 @@ from npgverify import limits
 from npgverify.errors import InputError, LimitError, notify, quote
 from npgverify.language.parser import parse
 from npgverify.language.tree import AGGREGATES, Node, joined, name, number
-from npgverify.rationals import rational
+from npgverify.rationals import rational_with_notice
 
 _FUNCTIONS = {
     "exp": sympy.exp, "log": sympy.log, "abs": sympy.Abs, "ceil": sympy.ceiling, "floor": sympy.floor,
@@ -129,7 +129,7 @@ def _float(value: sympy.Float) -> Fraction:
     """One that a Python float holds follows the rule for those. Any other is read as it prints."""
     rounded = float(value)
     is_a_double = value._prec <= sys.float_info.mant_dig and sys.float_info.min <= abs(rounded) < math.inf
-    return rational(rounded if is_a_double else str(value), "A number in the formula")
+    return rational_with_notice(rounded if is_a_double else str(value), "A number in the formula")
 
 
 def _is_in_order(low: sympy.Expr, high: sympy.Expr) -> bool:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any
 
-from npgverify.errors import notify
 from npgverify.files import fields_of
 from npgverify.mdp.model import MDP
 from npgverify.mdp.rows import Row
+from npgverify.mdp.state_keys import ByPosition
 from npgverify.rationals import fraction_text
 
 _ALWAYS_DENSE = 100
@@ -19,19 +19,18 @@ _REMARKS = ("name", "title", "description", "comment")
 def model_from_json(data: Any, gamma: Any = None) -> MDP:
     fields = fields_of(data, "The model", ("rewards", "transitions"), _OPTIONAL + _REMARKS)
     fields["gamma"] = fields.get("gamma") if gamma is None else gamma
-    mdp = MDP(**{key: value for key, value in fields.items() if key not in _REMARKS})
-    written_by_hand = "format" not in data
-    if written_by_hand and _keys_could_be_labels(fields, mdp):
-        notify("The keys of sparse rows were read as positions, counted from 0, and not as the states' labels.")
-    return mdp
+    if "format" in data:
+        fields["transitions"] = _marked_if_ours(fields["transitions"])
+    return MDP(**{key: value for key, value in fields.items() if key not in _REMARKS})
 
 
-def _keys_could_be_labels(fields: dict[str, Any], mdp: MDP) -> bool:
-    misplaced = {label for position, label in enumerate(mdp.states) if label.isdigit() and label != str(position)}
-    if not misplaced:
-        return False
-    rows = [fields.get("rho"), *(row for rows in fields["transitions"] for row in rows)]
-    return any(str(key) in misplaced for row in rows if isinstance(row, dict) for key in row)
+def _marked_if_ours(transitions: object) -> object:
+    """We write sparse rows for large models only. Their keys need no notice."""
+    if not isinstance(transitions, list) or len(transitions) <= _ALWAYS_DENSE:
+        return transitions
+    if not all(isinstance(rows, list) for rows in transitions):
+        return transitions
+    return [[ByPosition(row) if isinstance(row, dict) else row for row in rows] for rows in transitions]
 
 
 def json_number(value: Fraction) -> int | str:

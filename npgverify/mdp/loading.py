@@ -26,6 +26,7 @@ from npgverify.mdp.mappings import from_mapping, is_table_in_a_list, refuse_layo
 from npgverify.mdp.model import MDP
 from npgverify.mdp.tables.csv_format import model_from_csv
 from npgverify.mdp.tables.frames import is_frame, model_from_frame
+from npgverify.mdp.tables.records import are_records, model_from_records
 from npgverify.mdp.tables.xlsx_format import model_from_xlsx
 
 _NOT_READ = (".xls", ".xlsb", ".ods", ".npy", ".pkl", ".pickle", ".parquet", ".h5")
@@ -44,6 +45,9 @@ def load(source: object, gamma: object = None, *, layout: str | None = None, enc
         return source if gamma is None else source.replace(gamma=gamma)
     if isinstance(source, str | os.PathLike):
         return _from_name(os.fsdecode(source), gamma, layout, encoding)
+    if isinstance(source, tuple | list) and are_records(source):
+        refuse_layout(layout)
+        return model_from_records(source, gamma)
     if isinstance(source, tuple | list) and is_table_in_a_list(source):
         refuse_layout(layout)
         return from_table(source, gamma)

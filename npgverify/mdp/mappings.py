@@ -14,6 +14,8 @@ from npgverify.mdp.arrays.named import assume_layout, from_fields, from_named_ar
 from npgverify.mdp.environments.table import from_table
 from npgverify.mdp.json_format import model_from_json
 from npgverify.mdp.model import MDP
+from npgverify.mdp.tables.columns import missing_roles
+from npgverify.mdp.tables.records import model_from_columns
 
 
 def from_mapping(mapping: Mapping[object, object], source: str, gamma: object, layout: object) -> MDP:
@@ -24,6 +26,9 @@ def from_mapping(mapping: Mapping[object, object], source: str, gamma: object, l
     if _is_keyed_by_state(mapping):
         refuse_layout(layout)
         return from_table(mapping, gamma)
+    if not missing_roles(named):
+        refuse_layout(layout)
+        return model_from_columns(named, gamma)
     if "format" in by_lower_case or not names_transitions(named):
         refuse_layout(layout)
         return model_from_json(dict(mapping), gamma)
@@ -42,7 +47,10 @@ def refuse_layout(layout: object) -> None:
 
 
 def is_table_in_a_list(source: Sequence[object]) -> bool:
-    """A dict of actions for each state. Two dicts could also be the pair (transitions, rewards)."""
+    """A dict or a list of actions for each state. Two of them could also be the pair (transitions, rewards)."""
+    match source:
+        case [[[[_, _, _, bool() | np.bool_()], *_], *_], *_]:  # an array of probabilities holds no truth values
+            return True
     return len(source) > 0 and all(map(is_keyed, source)) and not (len(source) == 2 and holds_matrices(source[0]))
 
 

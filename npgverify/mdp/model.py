@@ -14,6 +14,7 @@ from npgverify.files import PathLike, json_text, write_atomically
 from npgverify.mdp.intake import FORBIDDEN, ZERO_ROW, Intake, items, label_text, short
 from npgverify.mdp.rows import NO_ROW, Row
 from npgverify.mdp.series import start_by_label
+from npgverify.mdp.state_keys import StateKeys
 from npgverify.rationals import fraction_text, infinite_sign, read_whole
 
 _ONE_IF_IT_MOVES = object()
@@ -68,11 +69,12 @@ class MDP(Displayed, Plotted):
         self.states, self.actions = _labels(states, size, "state"), _labels(actions, width, "action")
         transitions = items(transitions, "transitions", size)
         copies = [None] * size if copies is None else items(copies, "copies", size)
-        read = [self._read_state(s, rewards[s], transitions[s], copies[s], intake) for s in range(size)]
+        keys = StateKeys(self.states)
+        read = [self._read_state(s, rewards[s], transitions[s], copies[s], intake, keys) for s in range(size)]
         self.rewards: tuple[tuple[Fraction, ...], ...] = tuple(state[0] for state in read)
         self.rows: tuple[tuple[Row, ...], ...] = tuple(state[1] for state in read)
         self.copies: tuple[tuple[int, ...], ...] = tuple(state[2] for state in read)
-        rho = start_by_label(rho, self.states)
+        rho = keys.by_position(start_by_label(rho, self.states))
         start = Row(tuple(range(size)), (1,) * size, size) if rho is None else intake.row(rho, size, "rho")
         self.rho = tuple(intake.summing_to_one(start, "The start distribution rho").dense(size))
         self.n_states, self.n_actions = size, max(map(sum, self.copies))
@@ -80,12 +82,12 @@ class MDP(Displayed, Plotted):
         self.cache: dict[Any, Any] = {}
 
     def _read_state(
-        self, s: int, rewards: object, rows: object, copies: object, intake: Intake
+        self, s: int, rewards: object, rows: object, copies: object, intake: Intake, keys: StateKeys
     ) -> tuple[tuple[Fraction, ...], tuple[Row, ...], tuple[int, ...]]:
         width = len(self.actions)
         given = zip(
             items(rewards, f"rewards[{s}]", width, "action"),
-            items(rows, f"transitions[{s}]", width, "action"),
+            map(keys.by_position, items(rows, f"transitions[{s}]", width, "action")),
             [_ONE_IF_IT_MOVES] * width if copies is None else items(copies, f"copies[{s}]", width, "action"),
             strict=True,
         )

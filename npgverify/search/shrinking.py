@@ -23,6 +23,8 @@ VISIBLE = math.log(1.02)
 """A simpler instance must still fail by 2%, if the one before it did, so that the failure shows in a short table."""
 _ROUNDS = 60
 _CANDIDATES = 400
+_STEPS_PER_ROUND = 4_000_000
+"""Over all drafts. Where runs are long, only a spread of the drafts is tried, so that a round takes seconds."""
 _BALL_TRIES = 25
 _ROUND_NUMBERS = [
     Fraction(n)
@@ -59,7 +61,7 @@ def shrink(claim: Claim, found: Candidate, deadline: float = math.inf) -> Iterat
             found.draft, chooser, fewer_actions=failures > 0 or _largest_denominator(found.draft) <= 100
         )
         if found.score:
-            better = _best(claim, found, drafts, steps)
+            better = _best(claim, found, drafts, steps, deadline)
         else:
             better = _best_in_balls(claim, found, drafts, steps, deadline)
         work += 0 if found.score else 4 * _BALL_TRIES * steps
@@ -74,13 +76,15 @@ def _largest_denominator(draft: Draft) -> int:
     return max(x.denominator for x in numbers)
 
 
-def _best(claim: Claim, found: Candidate, drafts: list[Draft], steps: int) -> Candidate | None:
+def _best(claim: Claim, found: Candidate, drafts: list[Draft], steps: int, deadline: float) -> Candidate | None:
     current, by_shape = complexity(found.draft), defaultdict(list)
-    for draft in drafts:
+    for draft in drafts[:: 1 + len(drafts) * steps // _STEPS_PER_ROUND]:
         if (key := complexity(draft)) <= current:
             by_shape[draft.shape].append((key, draft))
     wanted, tries = min(VISIBLE, found.score), 0
     for shape in sorted(by_shape):
+        if time.time() > deadline:
+            break
         table = scores(claim, batch_of(claim, [draft for _, draft in by_shape[shape]]), steps)
         first = (table >= wanted).argmax(axis=0).tolist()
         ranked = sorted((by_shape[shape][i][0], first[i], i) for i in np.flatnonzero(table.max(axis=0) >= wanted))

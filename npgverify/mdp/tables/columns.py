@@ -69,9 +69,10 @@ class Record(NamedTuple):
 
 
 def plain_name(name: object) -> str:
-    """A column's name without capitals, spaces or signs."""
+    """A column's name without capitals, spaces or signs. A leading minus stays, since -reward is no reward."""
     text = unicodedata.normalize("NFKC", str(name)).lower().replace("’", "'").replace("′", "'")
-    return re.sub(r"[^a-z0-9']", "", text)
+    minus = "-" if re.match(r"[\s(]*[-−–]", text) else ""
+    return minus + re.sub(r"[^a-z0-9']", "", text)
 
 
 def roles_of(names: Iterable[object]) -> list[str | None]:
