@@ -1,5 +1,7 @@
 """Text is read as it was meant, or refused."""
 
+import itertools
+
 import mpmath
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ import npgverify as npg
 from npgverify import Claim, InputError, Notice
 from npgverify.language.parser import parse
 from npgverify.language.printer import to_text
+from npgverify.language.tree import Node
 
 
 @pytest.mark.parametrize(
@@ -195,3 +198,12 @@ def test_numpy_scalars():
     assert npg.check("x == 9/10", parameters={"x": np.array(0.9)}).verdict == "holds"
     with pytest.raises(InputError, match="must be a number"):
         Claim("x > 0", parameters={"x": np.timedelta64(1, "ns")})
+
+
+def test_every_small_product_with_a_power_is_printed_with_one_reading():
+    names = list(map(parse, ["V", "pi", "d", "rho", "gap", "reward", "e", "x", "2"]))
+    exponents = map(parse, ["0", "1", "k", "n", "k + 1", "pi", "-2", "-eta"])
+    for other, base, exponent, op in itertools.product(names, names, exponents, "*/"):
+        power = Node("^", (base, exponent))
+        for tree in (Node(op, (other, power)), Node(op, (power, other))):
+            assert parse(to_text(tree)) == parse(to_text(tree), printed=True) == tree

@@ -33,14 +33,19 @@ def to_text(node: Node) -> str:
     if op == "^":
         return _power_text(*args)
     if op == "*":
-        # Brackets round a negative factor, since V*-x may be read as V* - x.
-        return f"{_operand(args[0], strength)}*{_operand(args[1], STRENGTH['^'])}"
+        return f"{_operand(args[0], strength)}*{_factor_text(args[1])}"
     if op == "and":
         return " and ".join(_chain_text(chain) for chain in chains(args))
     if op in STRENGTH:
         sign = op if op == "/" else f" {op} "
         return sign.join([_operand(args[0], strength), *(_operand(arg, strength + 1) for arg in args[1:])])
     return f"{op}({', '.join([node.value] * (op in BINDERS) + [to_text(arg) for arg in args])})"
+
+
+def _factor_text(factor: Node) -> str:
+    """With brackets where the * before it could be a star: V*-x may be V* - x, and V*(d)^k begins like V*(ρ)."""
+    begins_with_a_bracketed_name = factor.op == "^" and superscript_reading(*factor.args)
+    return _operand(factor, ATOM if begins_with_a_bracketed_name else STRENGTH["^"])
 
 
 def _power_text(base: Node, exponent: Node) -> str:
