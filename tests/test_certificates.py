@@ -88,3 +88,14 @@ def test_the_cross_check_can_fail(data, monkeypatch):
 def test_malformed_certificates_are_bad_input(data, change):
     with pytest.raises(InputError):
         npg.replay(data | change)
+
+
+def test_a_step_with_two_readings_is_refused_when_typed_but_opens_in_a_certificate(data):
+    step = "eta*max_s(max_a(max_n(P*V)))/max_s(V)"  # on one state, eta
+    for claim in ("gap <= 0", "lemma-a.2"):
+        with pytest.raises(InputError, match="two readings"):
+            npg.claim(claim, step=step)
+    with pytest.raises(InputError, match="two readings"):
+        npg.run("bandit", 1, step=step)
+    del data["id"]
+    assert npg.replay(data | {"algorithm": {"step": step}}).verdict == "refuted"

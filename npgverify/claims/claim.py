@@ -59,7 +59,7 @@ class Claim:
         self.let = {key: read_formula(formula) for key, formula in definitions.items()}
         sources = zip([statement, *conditions, *definitions.values()], self._written(), strict=True)
         typed = [node for source, node in sources if not isinstance(source, Node)]
-        if not isinstance(statement, Node):
+        if not isinstance(statement, Node) or step is not None or adaptive is not None:
             typed += [*formulas.values(), *self.algorithm.formulas]
         names = listed_names(params)
         declared = [*(new_name(getattr(key, "name", key), "parameter") for key in names), *self.parameters, *formulas]
@@ -163,7 +163,7 @@ class Claim:
         if changes.keys() - {"name", "parameters", "defaults"}:
             arguments["name"] = self._changed_name()
         changed = Claim(**arguments | changes)
-        if "algorithm" in changes:
+        if changed.rule != self.rule:
             changed._require_one_reading(changed.algorithm.formulas)
         return changed
 

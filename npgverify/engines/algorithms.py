@@ -13,7 +13,6 @@ from npgverify.language.constants import require_moderate_constants
 from npgverify.language.formula import Formula, read_formula
 from npgverify.language.parser import parse
 from npgverify.language.printer import to_text
-from npgverify.language.readings import require_clear_states
 from npgverify.language.shapes import axes, require_well_formed
 from npgverify.language.tree import Node, free_names, number, substitute
 from npgverify.language.vocabulary import ACTION, ALONG_THE_RUN, NOT_IN_STEPS, STATE, K, in_primitives
@@ -98,7 +97,6 @@ class Algorithm:
             plain = in_primitives(node)
             require_well_formed(plain)
             require_moderate_constants(plain)
-            require_clear_states(plain)
             for banned in sorted(free_names(plain) & NOT_IN_STEPS):
                 raise InputError(f"A step cannot depend on {banned.replace('state_', '')}, which depends on the step.")
             if axes(plain) & ({STATE, ACTION, K} if node is self.stop else {STATE, ACTION}):

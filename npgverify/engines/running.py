@@ -15,8 +15,9 @@ from npgverify.engines.setting import reduce, report_unused, split_values
 from npgverify.engines.trajectory import Trajectory
 from npgverify.errors import InputError, LimitError, Undecided, notify, quote
 from npgverify.language.formula import Formula
+from npgverify.language.readings import require_clear_states
 from npgverify.language.tree import free_names
-from npgverify.language.vocabulary import require_known, resolve
+from npgverify.language.vocabulary import in_primitives, require_known, resolve
 from npgverify.mdp.approximate import approximate_optimum
 from npgverify.mdp.linear import Effort
 from npgverify.mdp.loading import load
@@ -62,6 +63,8 @@ def stream(
     for node in chosen.formulas:
         require_known(node, values, "Give a parameter its value with --set or parameters=.")
     chosen.require_runnable()
+    for node in chosen.formulas:
+        require_clear_states(in_primitives(node))
     mdp = load(mdp, gamma)
     merge = chosen.kind != "projected-gradient"  # its update depends on how often a state is visited
     model = _reduce_for_floats(mdp, policy, merge=merge) if engine == "float" else reduce(mdp, policy, merge=merge)
