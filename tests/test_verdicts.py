@@ -273,3 +273,8 @@ def test_a_certificate_replays_though_its_first_step_cannot_be_taken():
 def test_no_certificate_is_written_that_replay_could_not_read(model):
     with pytest.raises(npg.InputError, match="As a fraction"):
         npg.check("gap <= 0", model, 0)
+
+
+def test_the_search_refuses_a_value_that_replay_could_not_read():
+    with pytest.raises(npg.InputError, match="As a fraction"):
+        npg.falsify("gap <= c", parameters={"c": "0." + "7" * 20_000}, instances=100)

@@ -12,11 +12,10 @@ from npgverify.claims.claim import Claim
 from npgverify.claims.examination import Outcome, examine
 from npgverify.claims.instance import Instance
 from npgverify.claims.verdict import HOLDS, NOT_APPLICABLE, REFUTED, UNDECIDED, Verdict
-from npgverify.errors import InputError, LimitError, notify
+from npgverify.errors import InputError, notify
 from npgverify.language.decimals import readable
 from npgverify.mdp.model import MDP
 from npgverify.mdp.optimum import read_policy
-from npgverify.rationals import fraction_text
 
 
 def check(claim: Claim, mdp: MDP | None, steps: int, policy: Any = None) -> Verdict:
@@ -27,23 +26,11 @@ def check(claim: Claim, mdp: MDP | None, steps: int, policy: Any = None) -> Verd
     model = mdp.with_unit_rewards() if mdp and claim.needs_mdp else None
     first = read_policy(model, policy) if model and policy is not None else None
     instance = Instance(model, _values(claim), first)
-    _require_short_numbers(instance)
+    instance.require_short_numbers()
     verdict = verdict_of(claim, examine(claim, instance, range(steps + 1)), steps)
     if verdict.certificate:
         return verdict.noting(*remarks.on_step_convention(verdict.certificate), *remarks.on_reading(claim))
     return verdict.noting(*remarks.on_thresholds(claim, instance, steps), *remarks.on_reading(claim))
-
-
-def _require_short_numbers(instance: Instance) -> None:
-    """A certificate writes fractions, which can be longer than the decimals given. `replay` must be able to read it."""
-    numbers = list(instance.parameters.values())
-    numbers += [chance for row in instance.policy or () for chance in row]
-    if mdp := instance.mdp:
-        numbers += [mdp.gamma, *mdp.rho, *(reward for row in mdp.rewards for reward in row)]
-        long_rows = [row for rows in mdp.rows for row in rows if row.total.bit_length() > limits.NUMBER_DIGITS]
-        numbers += [chance for row in long_rows for chance in row.chances().values()]
-    if any(len(fraction_text(number)) > limits.NUMBER_DIGITS for number in numbers):
-        raise LimitError(f"As a fraction, a number of this instance has more than {limits.NUMBER_DIGITS:,} digits.")
 
 
 def _values(claim: Claim) -> dict[str, Fraction]:

@@ -7,9 +7,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from npgverify import limits
+from npgverify.errors import LimitError
 from npgverify.language.decimals import decimal
 from npgverify.mdp.model import MDP
 from npgverify.mdp.optimum import Policy
+from npgverify.rationals import fraction_text
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,17 @@ class Instance:
     parameters: Mapping[str, Fraction]
     policy: Policy | None = None
     """The first policy, if it is not uniform."""
+
+    def require_short_numbers(self) -> None:
+        """A certificate writes fractions, which can be longer than the decimals given. `replay` must read them."""
+        numbers = list(self.parameters.values())
+        numbers += [chance for row in self.policy or () for chance in row]
+        if mdp := self.mdp:
+            numbers += [mdp.gamma, *mdp.rho, *(reward for row in mdp.rewards for reward in row)]
+            long_rows = [row for rows in mdp.rows for row in rows if row.total.bit_length() > limits.NUMBER_DIGITS]
+            numbers += [chance for row in long_rows for chance in row.chances().values()]
+        if any(len(fraction_text(number)) > limits.NUMBER_DIGITS for number in numbers):
+            raise LimitError(f"As a fraction, a number of this instance has more than {limits.NUMBER_DIGITS:,} digits.")
 
 
 @dataclass(frozen=True)

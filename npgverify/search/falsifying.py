@@ -19,6 +19,7 @@ from npgverify.claims.certificate import Certificate
 from npgverify.claims.checking import note_on_skipped, verdict_of
 from npgverify.claims.claim import Claim
 from npgverify.claims.examination import FIRST_BITS, Outcome, examine
+from npgverify.claims.instance import Instance
 from npgverify.claims.judge import Judge
 from npgverify.claims.verdict import NOT_APPLICABLE, NOT_REFUTED, UNDECIDED, Verdict
 from npgverify.engines.schedule import StepError
@@ -51,6 +52,7 @@ def falsify(
         raise InputError(
             f"The budget must be more than 0 and at most {limits.SEARCH_SECONDS:,} seconds, not {quote(budget)}."
         )
+    Instance(None, claim.parameters).require_short_numbers()
     seconds = float(budget or (math.inf if instances else DEFAULT_SECONDS))
     search = _Search(with_equations_solved(claim), seed, seconds, instances)
     if search.space.is_empty:
