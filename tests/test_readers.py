@@ -211,3 +211,11 @@ def test_a_key_that_is_no_number_is_a_label():
 def test_our_own_sparse_rows_need_no_notice():
     model = npg.load("chain:states=120").replace(states=range(1, 121))
     assert npg.load(model.to_json()) == model
+
+
+def test_the_keys_of_rho_are_read_alike_when_a_terminal_state_is_added():
+    ending = [[[0, 1]], [[0, 0]]], [0, 1], 0.9
+    assert npg.from_arrays(*ending, states=["start", "end"], rho={"start": 1}).rho == (1, 0, 0)
+    with pytest.warns(npg.Notice) as notices:
+        npg.from_arrays(*ending, states=[1, 2], rho={1: 1})
+    assert any("read as positions" in str(notice.message) for notice in notices)

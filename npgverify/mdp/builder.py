@@ -10,7 +10,7 @@ from npgverify.errors import InputError, printable
 from npgverify.mdp.intake import FORBIDDEN, ZERO_ROW, Intake, items, label_text
 from npgverify.mdp.model import MDP, require_size
 from npgverify.mdp.rows import NO_ROW, Row
-from npgverify.mdp.series import start_by_label
+from npgverify.mdp.state_keys import StateKeys
 from npgverify.rationals import infinite_sign
 
 SINK = -1
@@ -133,7 +133,7 @@ class Builder:
         size = len(self.states)
         if rho is None:
             return Row.of_weights((state, 1) for state in range(size))
-        return self.intake.row(start_by_label(rho, self.states), size, "rho")
+        return self.intake.row(StateKeys(self.states).start(rho), size, "rho")
 
 
 def _unused(label: str, labels: list[str]) -> str:

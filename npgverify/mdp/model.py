@@ -13,7 +13,6 @@ from npgverify.errors import InputError, LimitError, notify, printable, quote
 from npgverify.files import PathLike, json_text, write_atomically
 from npgverify.mdp.intake import FORBIDDEN, ZERO_ROW, Intake, items, label_text, short
 from npgverify.mdp.rows import NO_ROW, Row
-from npgverify.mdp.series import start_by_label
 from npgverify.mdp.state_keys import StateKeys
 from npgverify.rationals import fraction_text, infinite_sign, read_whole
 
@@ -74,7 +73,7 @@ class MDP(Displayed, Plotted):
         self.rewards: tuple[tuple[Fraction, ...], ...] = tuple(state[0] for state in read)
         self.rows: tuple[tuple[Row, ...], ...] = tuple(state[1] for state in read)
         self.copies: tuple[tuple[int, ...], ...] = tuple(state[2] for state in read)
-        rho = keys.by_position(start_by_label(rho, self.states))
+        rho = keys.start(rho)
         start = Row(tuple(range(size)), (1,) * size, size) if rho is None else intake.row(rho, size, "rho")
         self.rho = tuple(intake.summing_to_one(start, "The start distribution rho").dense(size))
         self.n_states, self.n_actions = size, max(map(sum, self.copies))

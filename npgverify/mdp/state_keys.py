@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from npgverify.errors import notify
+from npgverify.mdp.series import start_by_label
 
 
 class ByPosition(dict[object, object]):
@@ -13,9 +14,14 @@ class ByPosition(dict[object, object]):
 
 class StateKeys:
     def __init__(self, states: Sequence[str]) -> None:
+        self._states = states
         self._positions = {label: position for position, label in enumerate(states) if not label.isdigit()}
         self._misplaced = {label for position, label in enumerate(states) if label.isdigit() and label != str(position)}
         self._has_notified = False
+
+    def start(self, rho: object) -> object:
+        """As `by_position`, but ρ may also be a Series that names the states."""
+        return self.by_position(start_by_label(rho, self._states))
 
     def by_position(self, row: object) -> object:
         """A mapping with positions in place of its labels. Any other row is left as it is."""
