@@ -63,8 +63,8 @@ DERIVED = {
     "T_slope": "gamma*max_s(max_a(max_n(if(P == P_star, 0, abs(P - P_star)/(regret*rho_next)))))",
 }
 
-# What a step may not depend on, since it is chosen before these are known or needed.
 ALONG_THE_RUN = frozenset(name for name, varying in PRIMITIVES.items() if "k" in varying) - {"k"}
+# What a step may not depend on, since it is chosen before these are known or needed.
 NOT_IN_STEPS = frozenset({"eta_k", "L_k", "greedy_state_gap"})
 BUILT_IN = frozenset(PRIMITIVES) | frozenset(DERIVED) | {"L_k"}
 

@@ -8,8 +8,8 @@ from typing import Protocol, TypeGuard
 import numpy as np
 
 from npgverify.mdp.model import MDP, require_size
-from npgverify.mdp.tables.columns import Line, missing_roles, no_header, roles_of
-from npgverify.mdp.tables.reading import model_from_table
+from npgverify.mdp.tables.columns import missing_roles, no_header, roles_of
+from npgverify.mdp.tables.reading import model_from_cells
 from npgverify.mdp.tables.tuple_ids import TupleIds
 
 
@@ -48,9 +48,7 @@ def model_from_frame(frame: Frame, gamma: object) -> MDP:
     names = [name for name, _ in columns]
     if missing_roles(names):
         raise no_header([names])
-    rows = zip(*(cells for _, cells in columns), strict=True)
-    lines = [Line(f"the row at position {position}", cells) for position, cells in enumerate(rows)]
-    return model_from_table(names, lines, gamma)
+    return model_from_cells(names, [cells for _, cells in columns], gamma)
 
 
 def _name(label: object) -> str:

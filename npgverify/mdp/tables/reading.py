@@ -49,6 +49,13 @@ def model_from_table(names: Sequence[object], lines: Sequence[Line], gamma: obje
     return mdp
 
 
+def model_from_cells(names: Sequence[object], columns: Sequence[Sequence[object]], gamma: object) -> MDP:
+    """For a table held in memory, column by column."""
+    rows = zip(*columns, strict=True)
+    lines = [Line(f"the row at position {position}", cells) for position, cells in enumerate(rows)]
+    return model_from_table(names, lines, gamma)
+
+
 def _identifiers(
     records: list[Record], *, as_written: bool = False, decimal_commas: bool = False
 ) -> tuple[Identifiers, Identifiers]:

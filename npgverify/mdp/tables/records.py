@@ -9,8 +9,8 @@ from typing import TypeGuard
 from npgverify.errors import InputError, quote
 from npgverify.mdp.intake import items
 from npgverify.mdp.model import MDP, require_size
-from npgverify.mdp.tables.columns import Line, missing_roles
-from npgverify.mdp.tables.reading import model_from_table
+from npgverify.mdp.tables.columns import missing_roles
+from npgverify.mdp.tables.reading import model_from_cells
 from npgverify.mdp.tables.tuple_ids import TupleIds
 
 Record = Mapping[object, object]
@@ -34,9 +34,7 @@ def model_from_columns(columns: Mapping[str, object], gamma: object) -> MDP:
     if len(lengths) > 1:
         raise InputError(f"The columns must be equally long, but have from {min(lengths)} to {max(lengths)} entries.")
     require_size(1, 1, max(lengths))
-    rows = zip(*cells.values(), strict=True)
-    lines = [Line(f"the row at position {position}", row) for position, row in enumerate(rows)]
-    return model_from_table(list(cells), lines, gamma)
+    return model_from_cells(list(cells), list(cells.values()), gamma)
 
 
 def _cells(name: str, column: object, tuples: TupleIds) -> list[object]:
