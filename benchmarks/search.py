@@ -19,7 +19,7 @@ import npgverify
 from benchmarks.corpus import FALSE, TRUE
 from benchmarks.timing import header, row
 from npgverify import Claim
-from npgverify.search.batch import Batch
+from npgverify.engines.batch import Batch
 from npgverify.search.drafts import draft_of
 from npgverify.search.simulation import scores
 

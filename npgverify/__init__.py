@@ -5,6 +5,8 @@ Names are imported on first use, so that the command line starts quickly.
 
 import importlib
 
+from npgverify import display
+
 __version__ = "0.1.0"
 
 _HOMES = {
@@ -14,16 +16,16 @@ _HOMES = {
     "claims.toml_format": "read_claims",
     "claims.verdict": "Verdict",
     "derivation.derivation": "Derivation",
-    "engines.algorithms": "Algorithm",
+    "methods.algorithm": "Algorithm",
     "engines.running": "run stream",
     "engines.trajectory": "Trajectory",
     "errors": "InputError Notice Undecided",
     "mdp.arrays": "from_arrays",
     "mdp.loading": "load",
     "mdp.model": "MDP",
-    "paper.simulation": "survey",
+    "catalogue.khodadadian2021.simulation": "survey",
 }
-_MODULES = {"families": "mdp.families", "formulas": "paper.formulas"}
+_MODULES = {"families": "mdp.families", "formulas": "catalogue.khodadadian2021.formulas"}
 
 __all__ = [
     "MDP", "Algorithm", "Certificate", "Claim", "Derivation", "InputError", "Notice", "Trajectory", "Undecided",
@@ -33,13 +35,16 @@ __all__ = [
 
 TYPE_CHECKING = False  # as typing.TYPE_CHECKING, without the cost of importing typing
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from npgverify.api import assert_holds, audit, check, claim, compare, falsify, prove, replay, solve, to_latex
+    from npgverify.catalogue.khodadadian2021 import formulas
+    from npgverify.catalogue.khodadadian2021.simulation import survey
     from npgverify.claims.certificate import Certificate
     from npgverify.claims.claim import Claim
     from npgverify.claims.toml_format import read_claims
     from npgverify.claims.verdict import Verdict
     from npgverify.derivation.derivation import Derivation
-    from npgverify.engines.algorithms import Algorithm
     from npgverify.engines.running import run, stream
     from npgverify.engines.trajectory import Trajectory
     from npgverify.errors import InputError, Notice, Undecided
@@ -47,8 +52,18 @@ if TYPE_CHECKING:
     from npgverify.mdp.arrays import from_arrays
     from npgverify.mdp.loading import load
     from npgverify.mdp.model import MDP
-    from npgverify.paper import formulas
-    from npgverify.paper.simulation import survey
+    from npgverify.methods.algorithm import Algorithm
+
+
+def _to_html(subject: object) -> str:
+    return importlib.import_module("npgverify.report.notebook").to_html(subject)
+
+
+def _plot(subject: object, ax: "Axes | None", **style: object) -> "Axes":
+    return importlib.import_module("npgverify.report.plots").plot(subject, ax, **style)
+
+
+display.install(display.Renderers(_to_html, _plot))
 
 
 def __getattr__(name: str) -> object:

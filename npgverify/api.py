@@ -9,49 +9,62 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from npgverify.catalogue.papers import CLAIMS, ENTRIES, FIRST, find
 from npgverify.claims import checking, replaying
 from npgverify.claims.certificate import Certificate
-from npgverify.claims.claim import Claim, listed, listed_names
+from npgverify.claims.claim import Claim
 from npgverify.claims.naming import MODIFIED, distinct_name
 from npgverify.claims.verdict import HOLDS, NOT_REFUTED, REFUTED, Verdict
+from npgverify.display import Results
 from npgverify.engines.setting import report_unused
 from npgverify.errors import InputError, notify, quote
 from npgverify.files import parse_json, read_text
+from npgverify.language.declarations import listed, listed_names
+from npgverify.language.formula import Formula
+from npgverify.language.parameters import Parameter
 from npgverify.mdp import families
 from npgverify.mdp.loading import load
 from npgverify.mdp.optimum import Optimum, optimum
-from npgverify.paper.catalogue import CLAIMS, ENTRIES, find
 
 if TYPE_CHECKING:
+    from npgverify.catalogue.khodadadian2021.simulation import Comparison
     from npgverify.derivation.proving import ProofReport
-    from npgverify.paper.simulation import Comparison
 
 _ID = re.compile(r"\s*[A-Za-z][\w.-]*(?: [\w.-]+)?\s*")
 
 
-def looks_like_id(source: Any) -> bool:
+def looks_like_id(source: object) -> bool:
     """A claim in words has a relation, and an ID has none."""
     return isinstance(source, str) and bool(_ID.fullmatch(source))
 
 
-def claim(source: Any, **options: Any) -> Claim:
-    """The Claim that an ID names, or that a formula states. `options` are those of `Claim`; they extend a named one.
+def claim(source: Claim | Formula, **options: Any) -> Claim:
+    """The Claim that an ID names, or that a formula states.
+
+    Args:
+        source: An ID, a formula or a Claim.
+        **options: Those of `Claim`. Hypotheses, parameters and definitions are added to those of a named one.
 
     >>> claim("lemma-a.2").text
     'gap <= C/k'
     """
-    known = find(source).claim if looks_like_id(source) else source
+    known = find(str(source)).claim if looks_like_id(source) else source
     if not isinstance(known, Claim):
-        return Claim(source, **options)
+        return Claim(known, **options)
     values = options.pop("parameters", None)
-    if "given" in options:
-        options["given"] = [*known.given, *listed(options["given"])]
+    for key in options.keys() & {"given", "assume"}:
+        options[key] = [*getattr(known, key), *listed(options[key])]
     if "params" in options:
-        options["params"] = [*known.params, *listed_names(options["params"])]
+        options["params"] = _with_more_parameters(known, options["params"])
     if "let" in options:
         options["let"] = known.let | dict(options["let"] or {})
-        options.setdefault("params", [name for name in known.params if name not in options["let"]])
+        redefined = {Parameter(name) for name in options["let"]}
+        options.setdefault("params", [one for one in known.declarations if one not in redefined])
     return (known.replace(**options) if options else known).fixing(values)
+
+
+def _with_more_parameters(known: Claim, params: object) -> list[object]:
+    return [*known.declarations, *listed_names(params)]
 
 
 _as_claim = claim
@@ -59,8 +72,14 @@ _as_claim = claim
 
 def _identified(verdict: Verdict) -> Verdict:
     """A claim goes by one of the paper's IDs only if it is that claim."""
-    name, certificate = verdict.claim.name.removesuffix(MODIFIED), verdict.certificate
+    name = verdict.claim.name.removesuffix(MODIFIED)
+    certificate = verdict.certificate
     known = CLAIMS.get(name)
+    if known and not certificate:
+        # A default that is a formula is a value like any other, though it changes the text.
+        known = known.fixing(
+            {key: one for key, one in known.table_defaults.items() if verdict.claim.let.get(key) == one}
+        )
     same = known and replaying.same_claim(verdict.claim, known) and replaying.same_claim(known, verdict.claim)
     if not same and distinct_name(name, CLAIMS) == name:
         return verdict
@@ -72,15 +91,19 @@ def _identified(verdict: Verdict) -> Verdict:
 def _in_context(verdict: Verdict) -> Verdict:
     """With its ID, and with a warning of unused values, or if the instances tried missed a known fault."""
     verdict = _identified(verdict)
-    report_unused(verdict.claim.parameters, verdict.claim.written_names)
+    report_unused([*verdict.claim.parameters, *verdict.claim.tables], verdict.claim.written_names)
     name = verdict.claim.name
     if name in ENTRIES and ENTRIES[name].expected == REFUTED and verdict.verdict != REFUTED:
         return verdict.noting(f"This statement is known to be false: `npgverify audit {name}` shows a counterexample.")
     return verdict
 
 
-def solve(mdp: Any, gamma: Any = None) -> Optimum:
-    """The exact optimum of anything that `load` takes.
+def solve(mdp: object, gamma: object = None) -> Optimum:
+    """The exact optimum.
+
+    Args:
+        mdp: Anything that `load` takes.
+        gamma: Supplies or overrides the model's discount.
 
     >>> solve("fork").values
     [Fraction(9, 1), Fraction(10, 1), Fraction(80, 9)]
@@ -89,9 +112,23 @@ def solve(mdp: Any, gamma: Any = None) -> Optimum:
 
 
 def check(
-    claim: Any, mdp: Any = None, steps: int = 100, *, gamma: Any = None, policy: Any = None, **options: Any
+    claim: Claim | Formula,
+    mdp: object = None,
+    steps: int = 100,
+    *,
+    gamma: object = None,
+    policy: object = None,
+    **options: Any,
 ) -> Verdict:
-    """Decide a claim on one model for k = 0 … `steps`. The verdict holds the first failing step, or the tightest.
+    """Decide a claim on one model. The verdict holds the first failing step, or the tightest.
+
+    Args:
+        claim: An ID, a formula or a Claim.
+        mdp: Anything that `load` takes. A claim about numbers alone needs none.
+        steps: The last k.
+        gamma: Supplies or overrides the model's discount.
+        policy: The first policy as a table: `policy[s][a]` is the probability of a column, all its copies together.
+        **options: Those of `Claim`. Every table needs a value in `parameters`.
 
     >>> check("lemma-a.2", "bandit", parameters={"eta": "1/100"})
     Verdict('lemma-a.2': refuted, fails by ×1.001 at k = 43)
@@ -101,7 +138,7 @@ def check(
 
 
 def falsify(
-    claim: Any,
+    claim: Claim | Formula,
     *,
     budget: float | None = None,
     instances: int | None = None,
@@ -110,9 +147,16 @@ def falsify(
     scheduler: str | None = None,
     **options: Any,
 ) -> Verdict:
-    """Search for a small counterexample, for `budget` seconds (30 by default) or over so many `instances`.
+    """Search for a small counterexample, over models and over every parameter and table that is not fixed.
 
-    With `instances` alone, a seed gives the same result for any number of `jobs`. `scheduler` is a Dask address.
+    Args:
+        claim: An ID, a formula or a Claim.
+        budget: In seconds. The default is 30, unless `instances` is given.
+        instances: How many to try. With no budget, a seed then gives the same result for any number of `jobs`.
+        seed: Of the random draws.
+        jobs: Worker processes, or -1 for one on each core.
+        scheduler: The address of a Dask scheduler to send the work to.
+        **options: Those of `Claim`.
 
     >>> falsify("gap <= C/k", given="k >= 1", let={"C": "log(A)/eta + H^2"}).certificate.mdp.n_states
     1
@@ -122,10 +166,19 @@ def falsify(
     return _in_context(falsifying.falsify(_as_claim(claim, **options), budget, instances, seed, jobs, scheduler))
 
 
-def assert_holds(claim: Any, mdp: Any = None, steps: int = 100, *, instances: int = 200_000, **options: Any) -> Verdict:
+def assert_holds(
+    claim: Claim | Formula, mdp: object = None, steps: int = 100, *, instances: int = 200_000, **options: Any
+) -> Verdict:
     """For pytest. Fail unless the claim holds on `mdp`, or, with no model, survives a seeded search.
 
     An undecided or empty check fails too.
+
+    Args:
+        claim: An ID, a formula or a Claim.
+        mdp: Anything that `load` takes.
+        steps: The last k on that model.
+        instances: How many the search tries.
+        **options: Those of `check`, or with no model those of `falsify`.
     """
     __tracebackhide__ = True
     verdict = falsify(claim, instances=instances, **options) if mdp is None else check(claim, mdp, steps, **options)
@@ -142,42 +195,61 @@ def assert_holds(claim: Any, mdp: Any = None, steps: int = 100, *, instances: in
 
 
 def audit(*ids: str, jobs: int = 1) -> list[Verdict]:
-    """Run the paper's claims and their repairs, or those with these IDs, on the audit's instances."""
-    from npgverify.paper.auditing import audit_entries
-    from npgverify.report.notebook import Results
+    """Run the paper's claims and their repairs, or those with these IDs, on the audit's instances.
 
-    entries = [find(identifier) for identifier in ids] or list(ENTRIES.values())
-    return Results(map(_identified, audit_entries(entries, jobs)))
+    Args:
+        *ids: Such as "theorem-3.1". The default is all of them.
+        jobs: Worker processes, or -1 for one on each core.
+    """
+    from npgverify.catalogue.auditing import audit_entries
+
+    entries = [find(identifier) for identifier in ids] or FIRST.entries
+    return Results(map(_identified, audit_entries(entries, FIRST.cases(), jobs)))
 
 
-def replay(certificate: Any) -> Verdict:
-    """Recompute a certificate, given as a file, a dict or a Certificate. The verdict 'refuted' confirms it."""
+def replay(certificate: object) -> Verdict:
+    """Recompute a certificate from its inputs. The verdict 'refuted' confirms it.
+
+    Args:
+        certificate: A path, a dict or a Certificate.
+    """
     if isinstance(certificate, str | os.PathLike):
         certificate = parse_json(read_text(certificate), certificate)
     data = certificate.to_json() if isinstance(certificate, Certificate) else certificate
     return replaying.replay(dict(data) if isinstance(data, Mapping) else data, CLAIMS)
 
 
-def prove(source: Any = None, *, jobs: int = 1) -> list[ProofReport]:
-    """Check a Derivation, several, or those of a Python file or folder, which is run. The default is the paper's."""
+def prove(source: object = None, *, jobs: int = 1) -> list[ProofReport]:
+    """Check derivations step by step.
+
+    Args:
+        source: A Derivation, several, or a Python file or folder, which is run. The default is the paper's.
+        jobs: Worker processes, or -1 for one on each core.
+    """
     from npgverify.derivation.derivation import Derivation
     from npgverify.derivation.discovery import derivations_in
     from npgverify.derivation.proving import prove_all
-    from npgverify.report.notebook import Results
 
     if source is None:
         home = Path(__file__).parent.parent
         source = home / "proofs" if (home / "pyproject.toml").exists() else home / "npgverify_proofs"
-    derivations = derivations_in(source) if isinstance(source, str | os.PathLike) else listed(source)
-    for item in derivations:
+    derivations = []
+    for item in derivations_in(source) if isinstance(source, str | os.PathLike) else listed(source):
         if not isinstance(item, Derivation):
             raise InputError(f"prove takes a Derivation, a list of them or a path, not {quote(item)}.")
+        derivations.append(item)
     return Results(prove_all(derivations, jobs))
 
 
-def compare(mdp: Any = None, steps: int = 100, *, gamma: Any = None) -> Comparison:
-    """The five methods of Section 4. The default model is the seeded 70×10 one, with γ = 0.9."""
-    from npgverify.paper import simulation
+def compare(mdp: object = None, steps: int = 100, *, gamma: object = None) -> Comparison:
+    """Run the five methods of the paper's Section 4.
+
+    Args:
+        mdp: Anything that `load` takes. The default is the seeded 70×10 model, with γ = 0.9.
+        steps: The last k.
+        gamma: Supplies or overrides the model's discount.
+    """
+    from npgverify.catalogue.khodadadian2021 import simulation
 
     return simulation.compare(load(families.paper() if mdp is None else mdp, gamma), steps)
 

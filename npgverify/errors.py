@@ -16,6 +16,14 @@ class LimitError(InputError):
     """The input is past a stated limit."""
 
 
+class StepError(InputError):
+    """On this instance the algorithm cannot go on, or a table does not fit. Another instance may do."""
+
+
+class NotAPolicy(StepError):
+    """A formula that must give a policy, or a distribution, does not."""
+
+
 class Undecided(ArithmeticError):
     """An engine cannot go on: it reached its precision cap, or met a tie that it cannot settle."""
 

@@ -116,7 +116,9 @@ def parse_json(text: str, source: PathLike) -> Any:
         raise LimitError(f"{quote(source, 200)} is nested too deeply.") from None
 
 
-def fields_of(data: Any, what: str, required: Collection[str], optional: Collection[str]) -> dict[str, Any]:
+def fields_of(
+    data: object, what: str, required: Collection[str], optional: Collection[str], *, newest: int = 1
+) -> dict[str, Any]:
     """Check an object's keys and format version. A mistyped key is an error: ignoring it could change a verdict."""
     if not isinstance(data, dict):
         raise InputError(f"{what} must be an object with the fields {', '.join(required)}.")
@@ -124,8 +126,12 @@ def fields_of(data: Any, what: str, required: Collection[str], optional: Collect
     fields = {str(key).strip().lower(): value for key, value in data.items()}
     if len(fields) < len(data):
         raise InputError(f"{what} gives a field twice.")
-    if str(fields.get("format", 1)) not in ("1", "1.0"):
-        raise InputError(f"{what} has format {quote(fields['format'])}; this version of npgverify reads format 1.")
+    versions = [str(version) for version in range(1, newest + 1)]
+    if str(fields.get("format", 1)).removesuffix(".0") not in versions:
+        readable = " or ".join(versions)
+        raise InputError(
+            f"{what} has format {quote(fields['format'])}; this version of npgverify reads format {readable}."
+        )
     for key in fields:
         if key not in known:
             raise InputError(f"{what} has an unknown field {quote(key)}.{suggestion(key, known)}")

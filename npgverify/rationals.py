@@ -145,3 +145,8 @@ def to_fraction(value: fmpq) -> Fraction:
 def fraction_text(value: Fraction | int) -> str:
     """'-60/7'. FLINT prints it, because Python refuses to print integers of more than 4,300 digits."""
     return str(to_flint(value))
+
+
+def json_number(value: Fraction) -> int | str:
+    """Text, unless every reader of JSON holds it exactly as a number."""
+    return value.numerator if value.denominator == 1 and abs(value) < 2**53 else fraction_text(value)

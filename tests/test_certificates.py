@@ -58,8 +58,8 @@ def test_stored_enclosures_decide_nothing(data):
 
 
 def test_the_cross_check_can_fail(data, monkeypatch):
-    literal = cross_check.literal_gaps
-    monkeypatch.setattr(cross_check, "literal_gaps", lambda *given: [gap * 1.000001 for gap in literal(*given)])
+    literal = cross_check.printed_npg
+    monkeypatch.setattr(cross_check, "printed_npg", lambda *given: [gap * 1.000001 for gap in literal(*given)])
     monkeypatch.setattr(cross_check, "_ATTEMPTS", 2)  # the later ones only add thousands of digits
     assert npg.replay(data).verdict == "undecided"
 
@@ -67,7 +67,7 @@ def test_the_cross_check_can_fail(data, monkeypatch):
 @pytest.mark.parametrize(
     "change",
     [
-        {"format": 2},
+        {"format": 3},
         {"k": -1},
         {"k": 10**12},
         {"k": "x"},

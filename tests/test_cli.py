@@ -71,7 +71,7 @@ def test_audit_of_one_id_shows_its_repair(cli, tmp_path):
 def test_audit_fails_when_a_verdict_is_not_the_documented_one(cli, monkeypatch):
     from dataclasses import replace
 
-    from npgverify.paper.catalogue import ENTRIES
+    from npgverify.catalogue.papers import ENTRIES
 
     monkeypatch.setitem(ENTRIES, "lemma-e.2", replace(ENTRIES["lemma-e.2"], expected="holds"))
     assert cli("audit", "lemma-e.2", "--json").status == 1

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import npgverify as npg
 from npgverify import Claim, InputError
-from npgverify.language.balls import Unsettled, holds, is_zero
-from npgverify.language.decimals import decimal, to_mpf
+from npgverify.arithmetic.balls import Unsettled, holds, is_zero
+from npgverify.arithmetic.decimals import decimal, to_mpf
 from npgverify.language.parser import parse
 from npgverify.language.printer import to_text
 

@@ -5,10 +5,10 @@ from reference import close
 
 import npgverify as npg
 from npgverify import families, formulas
-from npgverify.paper.auditing import audit_entries
-from npgverify.paper.cases import counterexamples, structured
-from npgverify.paper.catalogue import CLAIMS, ENTRIES
-from npgverify.paper.entry import Entry
+from npgverify.catalogue.auditing import audit_entries
+from npgverify.catalogue.khodadadian2021.cases import counterexamples, structured
+from npgverify.catalogue.khodadadian2021.shared import Entry
+from npgverify.catalogue.papers import CLAIMS, ENTRIES
 
 pytestmark = pytest.mark.xdist_group("audit")
 FALSE = [
@@ -39,7 +39,7 @@ REFERENCE = {
 SPOILED = {
     "equation-2.4-repaired": ("<=", ">="),
     "policy-iteration-limit": ("-eta", "-2*eta"),
-    "lemma-3.1": ("Q <= H", "Q <= H - 1"),
+    "lemma-3.1": ("Q(p) <= H", "Q(p) <= H - 1"),
     "lemma-3.2": ("H*sum_s", "sum_s"),
     "lemma-3.3": ("Delta >= 0", "Delta >= 1/2"),
     "lemma-a.1": ("V <= V[k + 1]", "V[k + 1] <= V"),

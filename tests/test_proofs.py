@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import npgverify as npg
-from npgverify.paper.catalogue import ENTRIES
+from npgverify.catalogue.papers import ENTRIES
 
 pytestmark = pytest.mark.xdist_group("proofs")
 FOLDER = Path(__file__).parent.parent / "proofs"

@@ -13,13 +13,13 @@ from literal_language import OutOfRange, Run, mp
 
 import npgverify as npg
 from npgverify import Algorithm, Claim, limits
+from npgverify.arithmetic.axes import ACTION, STATE, K
+from npgverify.arithmetic.balls import Undefined, Unsettled, precision
+from npgverify.arithmetic.decimals import to_mpf
 from npgverify.claims.instance import Instance
 from npgverify.claims.judge import Judge
-from npgverify.language.balls import Undefined, Unsettled, precision
-from npgverify.language.decimals import to_mpf
 from npgverify.language.parser import parse
 from npgverify.language.printer import to_text
-from npgverify.language.vocabulary import ACTION, STATE, K
 from npgverify.search.drafts import Action, Draft, batch_of
 from npgverify.search.simulation import Simulation
 
@@ -59,7 +59,7 @@ class Case:
         states = tuple(tuple(map(Action, *row)) for row in rows)
         batch = batch_of(claim, [Draft(states, mdp.rho, mdp.gamma, {})])
         with np.errstate(all="ignore"):
-            table = Simulation(claim, batch, 3 * STEPS + 2).tensors(node)[:, :, :, 0, 0]
+            table = Simulation(claim, batch, 3 * STEPS + 2).value(node)[:, :, :, 0, 0]
         return np.broadcast_to(table, (3 * STEPS + 3, mdp.n_states, len(mdp.actions)))
 
 
@@ -97,7 +97,10 @@ def test_balls_forms_and_floats_agree_with_the_literal_evaluator():
         counts["formulas"] += 1
         with precision(BITS):
             judge = Judge(claim, Instance(case.mdp, case.parameters), BITS)
-            ways = {"balls": lambda node, judge=judge: judge._balls.compile(node)(), "forms": judge._with_cancellation}
+            ways = {
+                "balls": lambda node, judge=judge: judge.settler.in_balls(node)(),
+                "forms": judge.settler.with_cancellation,
+            }
             for point, wanted in zip(case.points, expected, strict=True):
                 judge.point.update(zip((K, STATE, ACTION), point, strict=True))
                 where = f"seed {seed}, at {point}: {claim.text}"

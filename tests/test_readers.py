@@ -181,7 +181,7 @@ def test_saving_loses_nothing(tmp_path, source):
         ("claim = 'gap <= H'\ngivn = 1", "Did you mean 'given'"),
         ("claim = ", "not valid TOML"),
         ("[[claim]]\nname = 'x'", "claim 1"),
-        ("format = 2\nclaim = 'gap <= H'", "format"),
+        ("format = 3\nclaim = 'gap <= H'", "format"),
         ("claim = 'gap <= x'\nlet = {x = 'x + 1'}", "itself"),
         ("claim = []", "no claim"),
         ("claim = 'gap <= H'\ngiven = 3", "relation"),

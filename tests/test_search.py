@@ -7,7 +7,7 @@ import pytest
 import npgverify as npg
 from benchmarks import corpus
 from npgverify import Algorithm, Claim
-from npgverify.paper.catalogue import CLAIMS
+from npgverify.catalogue.papers import CLAIMS
 from npgverify.search import climbing, falsifying
 from npgverify.search.drafts import batch_of, draft_of
 from npgverify.search.sampling import Sampler

@@ -3,38 +3,55 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Any
 
 from npgverify import limits
+from npgverify.arithmetic.decimals import readable
 from npgverify.claims import remarks
 from npgverify.claims.certificate import certify
 from npgverify.claims.claim import Claim
 from npgverify.claims.examination import Outcome, examine
 from npgverify.claims.instance import Instance
 from npgverify.claims.verdict import HOLDS, NOT_APPLICABLE, REFUTED, UNDECIDED, Verdict
+from npgverify.engines.starting import read_first_policy
 from npgverify.errors import InputError, notify
-from npgverify.language.decimals import readable
+from npgverify.language.printer import to_text
+from npgverify.language.tree import Node
 from npgverify.mdp.model import MDP
-from npgverify.mdp.optimum import read_policy
 
 
-def check(claim: Claim, mdp: MDP | None, steps: int, policy: Any = None) -> Verdict:
+def check(claim: Claim, mdp: MDP | None, steps: int, policy: object = None) -> Verdict:
     steps = limits.whole_number(steps, "steps", 0, limits.STEPS)
+    claim = _with_default_tables(claim)
     if claim.needs_mdp and mdp is None:
         advice = "This claim speaks of a model. Give one with --mdp or mdp=."
         raise InputError(" ".join([advice, *remarks.on_reading(claim)]))
     model = mdp.with_unit_rewards() if mdp and claim.needs_mdp else None
-    first = read_policy(model, policy) if model and policy is not None else None
-    instance = Instance(model, _values(claim), first)
+    first = read_first_policy(model, claim.rule, policy) if model else None
+    instance = Instance(model, _values(claim), first, claim.tables).fitted()
     instance.require_short_numbers()
     verdict = verdict_of(claim, examine(claim, instance, range(steps + 1)), steps)
     if verdict.certificate:
-        return verdict.noting(*remarks.on_step_convention(verdict.certificate), *remarks.on_reading(claim))
+        return verdict.noting(*remarks.on_counterexample(verdict.certificate), *remarks.on_reading(claim))
     return verdict.noting(*remarks.on_thresholds(claim, instance, steps), *remarks.on_reading(claim))
+
+
+def _with_default_tables(claim: Claim) -> Claim:
+    defaults = {name: claim.table_defaults[name] for name in claim.free if name in claim.table_defaults}
+    if not defaults:
+        return claim
+    shown = (f"{name} = {to_text(value)}" if isinstance(value, Node) else name for name, value in defaults.items())
+    notify(f"Using the default {', '.join(shown)}. Choose others with --set.")
+    fixed = claim.fixing(defaults)
+    return fixed if claim.name == claim.text else fixed.replace(name=claim.name)
 
 
 def _values(claim: Claim) -> dict[str, Fraction]:
     for name in claim.free:
+        if claim.declared[name].is_table:
+            raise InputError(
+                f"The {claim.declared[name].in_words} has no value. Give lists or a formula with --set {name}=… or "
+                "parameters=, or let falsify search over it."
+            )
         if name not in claim.defaults:
             raise InputError(f"The parameter {name} has no value. Give one with --set {name}=… or parameters=.")
     assumed = {name: claim.defaults[name] for name in claim.free}

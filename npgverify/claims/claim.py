@@ -5,31 +5,59 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from npgverify.arithmetic.axes import K
+from npgverify.claims.hypotheses import Hypothesis, last_step_read, whole_number
 from npgverify.claims.naming import MODIFIED
-from npgverify.engines.algorithms import Algorithm, choose
-from npgverify.engines.setting import named, split_values
+from npgverify.engines.setting import Fixed, named, split_values, written_out
 from npgverify.errors import InputError, quote, suggestion
+from npgverify.evaluation.table import Table
 from npgverify.language.constants import require_moderate_constants
+from npgverify.language.declarations import listed, listed_names, read_parameter, read_parameters
+from npgverify.language.expansion import in_primitives
 from npgverify.language.formula import Formula, read_formula
 from npgverify.language.latex import name_latex, to_latex
+from npgverify.language.parameters import Kind, Parameter
 from npgverify.language.parser import parse
 from npgverify.language.printer import to_text
-from npgverify.language.readings import require_clear_states, require_meaningful_indices
+from npgverify.language.readings import require_clear_calls, require_clear_states, require_meaningful_indices
 from npgverify.language.shapes import axes, ranges_over_a_model, require_well_formed
+from npgverify.language.steps_read import throughout
 from npgverify.language.tree import Node, conjuncts, free_names, substitute
-from npgverify.language.vocabulary import ALONG_THE_RUN, PRIMITIVES, in_primitives, new_name, require_known, resolve
+from npgverify.language.vocabulary import ALONG_THE_RUN, INFINITY, PRIMITIVES, require_known
+from npgverify.methods.algorithm import Algorithm
+from npgverify.methods.choosing import changed, choose
+
+if TYPE_CHECKING:
+    from sympy import Basic
 
 _POSITIVE_ETA = parse("eta > 0", condition=True)
+_RULE_FORMULAS = ("step", "adaptive", "update", "first")
+_OF_A_MODEL = PRIMITIVES.keys() - {"k", INFINITY}
 
 
 class Claim:
     """A relation that is asserted at every k, state and action that meets the hypotheses. Treat it as immutable.
 
-    Formulas are text or sympy expressions. `params` declares free parameters; `eta` is always one, and positive.
-    `let` names formulas, which is how to add a quantity. `parameters` fixes values, and `defaults` gives those that
-    `check` uses when it is told none. The algorithm is `step` (η_k), `adaptive` (L_k) or an `Algorithm`.
+    Formulas are text or sympy expressions.
+
+    Args:
+        statement: The relation.
+        given: Conditions that select the points (k, s, a) at which it is asserted.
+        params: What it is claimed for every value of: "c", "n:integer", "p:policy", "mu:distribution", or a table such
+            as "err[k,s,a]". `eta` is always a parameter, and positive.
+        let: Names for formulas, which is how to add a quantity.
+        parameters: Fixed values: numbers, formulas, or nested lists for tables.
+        defaults: The values that `check` takes when it is told none.
+        step: η_k for NPG.
+        adaptive: The level L_k of the adaptive step.
+        algorithm: An `Algorithm`, or a method's name.
+        name: What to call it in reports.
+        assume: Conditions that hold at every state and action, and at every step up to the last that the claim reads.
+        update: π_{k+1}, as a formula.
+        first: π_0, as a formula.
+        source: Where the claim was published, in words.
 
     >>> Claim("gap <= D/k", given="k >= 1", let={"D": "H*log(A)/eta + gamma*H^2"})
     Claim('gap <= D/k', given=['k >= 1'])
@@ -40,75 +68,128 @@ class Claim:
         statement: Formula,
         given: Formula | Iterable[Formula] = (),
         *,
-        params: Any = (),
+        params: object = (),
         let: Mapping[str, Formula] | None = None,
-        parameters: Mapping[str, Any] | None = None,
-        defaults: Mapping[str, Any] | None = None,
-        step: Formula = None,
-        adaptive: Formula = None,
-        algorithm: Algorithm | None = None,
+        parameters: Mapping[str, object] | None = None,
+        defaults: Mapping[str, object] | None = None,
+        step: Formula | None = None,
+        adaptive: Formula | None = None,
+        algorithm: Algorithm | str | None = None,
         name: str | None = None,
+        assume: Formula | Iterable[Formula] = (),
+        update: Formula | None = None,
+        first: Formula | None = None,
+        source: str | None = None,
     ) -> None:
-        self.statement = read_formula(statement, condition=True)
-        conditions = listed(given)
-        self.given = tuple(read_formula(condition, condition=True) for condition in conditions)
-        self.algorithm = choose(step, adaptive, method=algorithm)
-        self.parameters, formulas = split_values(parameters)
-        self.defaults = {"eta": Fraction(1)} | _numbers(defaults)
-        definitions = named(let, "definition")
-        self.let = {key: read_formula(formula) for key, formula in definitions.items()}
-        sources = zip([statement, *conditions, *definitions.values()], self._written(), strict=True)
-        typed = [node for source, node in sources if not isinstance(source, Node)]
-        if not isinstance(statement, Node) or step is not None or adaptive is not None:
-            typed += [*formulas.values(), *self.algorithm.formulas]
-        names = listed_names(params)
-        declared = [*(new_name(getattr(key, "name", key), "parameter") for key in names), *self.parameters, *formulas]
-        for key in self.let.keys() & set(declared):
-            raise InputError(f"{quote(key)} is both a parameter and a definition.")
-        self.let |= formulas
-        self.params = tuple(key for key in dict.fromkeys(["eta", *declared]) if key not in self.let)
-        if not (name is None or isinstance(name, str)):
-            raise InputError(f"A claim's name must be text, not {quote(name)}.")
-        self.name = name.encode(errors="replace").decode() if name else to_text(self.statement)
+        self._typed: list[Node] = []
+        """What a user wrote. Trees come from claims that were read before, or from certificates."""
+        self.statement = self._read(statement, condition=True)
+        self.given = tuple(self._read(condition, condition=True) for condition in listed(given))
+        self.assume = tuple(self._read(condition, condition=True) for condition in listed(assume))
+        self.algorithm = choose(step, adaptive, method=algorithm, update=update, first=first)
+        self.let = {key: self._read(formula) for key, formula in named(let, "definition").items()}
+        self.name = _text(name, "name") or to_text(self.statement)
+        self.source = _text(source, "source")
+        fixed = self._declare(params, parameters)
+        self._take_defaults(defaults)
+        if not isinstance(statement, Node) or any(formula is not None for formula in (step, adaptive, update, first)):
+            self._typed += [*fixed.formulas.values(), *self.algorithm.formulas]
         if "eta" in self.let and _POSITIVE_ETA not in self.given:
             self.given += (_POSITIVE_ETA,)  # a formula for eta must not take it out of its range
         self._write_out()
-        # Trees come from claims that were read before, or from certificates, where definitions are written out.
-        self._require_one_reading(typed)
+        self._require_one_reading(self._typed)
+
+    def _read(self, formula: Formula, *, condition: bool = False) -> Node:
+        node = read_formula(formula, condition=condition)
+        if node is not formula:
+            self._typed.append(node)
+        return node
+
+    def _declare(self, params: object, values: object) -> Fixed:
+        own = read_parameters(params)
+        of_method = read_parameters(self.algorithm.method.params)
+        # A bare name leaves the method's declaration of it standing.
+        kinds = of_method | {key: one for key, one in own.items() if one != Parameter(key)}
+        fixed = split_values(values, kinds)
+        for key in self.let:
+            if key in fixed.names or own.get(key) == Parameter(key):
+                raise InputError(f"{quote(key)} is both a parameter and a definition.")
+        self.parameters = fixed.numbers
+        self.tables = fixed.tables
+        """The tables that are fixed."""
+        self.let |= fixed.formulas
+        self._own = own
+        names = ["eta", *own, *of_method, *fixed.names]
+        self.declared = {key: kinds.get(key, Parameter(key)) for key in names}
+        """What each parameter ranges over, even if a formula has been put for it."""
+        self.declared |= {key: table.parameter for key, table in fixed.tables.items()}
+        self.params = tuple(key for key in self.declared if key not in self.let)
+        return fixed
+
+    def _take_defaults(self, defaults: object) -> None:
+        own = split_values(defaults, self.declared)
+        for key in own.formulas:
+            if not self.declared.get(key, Parameter(key)).is_table:
+                raise InputError(f"The default of {key} must be a number. Give a formula with parameters= or let=.")
+        self.defaults = {"eta": Fraction(1)} | own.numbers
+        self._own_table_defaults: dict[str, Node | Table] = {**own.formulas, **own.tables}
+        of_method = split_values(self.algorithm.method.defaults, self.declared)
+        self.table_defaults = {**of_method.formulas, **self._own_table_defaults}
 
     def _require_one_reading(self, typed: Iterable[Node]) -> None:
         for node in typed:
+            require_clear_calls(node, [*self.params, *self.let], self._definitions)
             require_meaningful_indices(node, self.params, self._definitions)
             require_clear_states(self.plain(node))
 
-    def _written(self) -> list[Node]:
-        return [self.statement, *self.given, *self.let.values()]
-
     def _write_out(self) -> None:
-        written = [*self._written(), *self.algorithm.formulas]
+        written = [self.statement, *self.given, *self.assume, *self.let.values(), *self.algorithm.formulas]
         for node in written:
             require_known(node, [*self.params, *self.let])
-        self._definitions = resolve(self.let)
+        self._definitions = written_out(self.let, self.declared)
         self.written_names = set().union(*map(free_names, written))
         self.rule = self.algorithm.substituted(self._definitions)
         """The algorithm, free of definitions."""
         self.rule.require_runnable()
-        if self.rule.kind == "value-iteration":
+        if not self.rule.has_a_policy:
             raise InputError("Claims speak of policies, and value iteration has none. Use `run` for it.")
         self.conclusions = conjuncts(self.plain(self.statement))
-        self.hypotheses = [(self.plain(part), part) for condition in self.given for part in conjuncts(condition)]
-        """Each hypothesis in primitives, and as it was written."""
-        self.nodes = nodes = [*self.conclusions, *(plain for plain, _ in self.hypotheses)]
-        """The conclusions and the hypotheses, in primitives."""
-        for node in nodes:
+        self.selections = self._parts_of(self.given)
+        """The parts of `given`."""
+        stated = [*self.conclusions, *(plain for plain, _ in (*self.selections, *self._parts_of(self.assume)))]
+        for node in stated:
             require_well_formed(node)
             require_moderate_constants(node)
-        self.axes = frozenset().union(*map(axes, nodes))
-        self.names = set().union(*map(free_names, nodes))
+        self.names = set().union(*map(free_names, stated))
         self.needs_run = bool(self.names & ALONG_THE_RUN)
-        if self.needs_run:
-            self.names.update(*(free_names(in_primitives(node)) for node in self.rule.formulas))
-        self.needs_mdp = bool(self.names & PRIMITIVES.keys() - {"k"}) or any(map(ranges_over_a_model, nodes))
+        run = self.rule.plain_formulas if self.needs_run else []
+        self.names.update(*map(free_names, run))
+        self._gather_hypotheses()
+        self.nodes = [*self.conclusions, *(plain for plain, _ in self.hypotheses)]
+        """The conclusions and the hypotheses, in primitives."""
+        self.axes = frozenset().union(*map(axes, self.nodes))
+        self.needs_mdp = bool(self.names & _OF_A_MODEL) or any(map(ranges_over_a_model, self.nodes))
+
+    def _parts_of(self, conditions: Iterable[Node]) -> list[Hypothesis]:
+        return [Hypothesis(self.plain(part), part) for condition in conditions for part in conjuncts(condition)]
+
+    def _gather_hypotheses(self) -> None:
+        ranges = (parse(text, condition=True) for text in self.algorithm.method.assume if self.needs_run)
+        # A value that is given outside a method's range is no hypothesis that fails: it is for the run to refuse.
+        of_method = [one for one in ranges if free_names(one) <= set(self.free) and one not in self.assume]
+        self.all_assumed = (*self.assume, *of_method)
+        self.assumptions = self._parts_of(self.all_assumed)
+        """The parts of `all_assumed`, each at one point."""
+        self.assumed_throughout: list[Hypothesis] = []
+        """The same, over all states, actions and steps."""
+        if self.assumptions:
+            asserted = [*self.conclusions, *(plain for plain, _ in self.selections)]
+            last = last_step_read(asserted, self.rule if self.needs_run else None)
+            self.assumed_throughout = [one._replace(plain=throughout(one.plain, last)) for one in self.assumptions]
+        integers = [key for key, one in self.declared.items() if one.kind is Kind.INTEGER]
+        whole = [whole_number(key) for key in integers if key in self.written_names and key not in self.parameters]
+        whole = [one for one in whole if free_names(self.plain(one)) <= self.names]
+        self.hypotheses = [*self._parts_of(whole), *self.assumed_throughout, *self.selections]
 
     def inlined(self, node: Node) -> Node:
         """With the claim's own definitions written out."""
@@ -117,16 +198,47 @@ class Claim:
     def plain(self, node: Node) -> Node:
         """In primitives and parameters alone."""
         node = self.inlined(node)
+        rule = self.rule
+        if "eta_k" in free_names(node) and not rule.kernel:
+            if rule.step_taken is None:
+                raise InputError("eta_k is the step, and this update has none. Write eta_k in it, or use eta itself.")
+            node = substitute(node, {"eta_k": rule.step_taken})
         if "L_k" in free_names(node):
-            if self.rule.kind != "adaptive":
+            if not rule.has_a_level:
                 raise InputError("L_k belongs to the adaptive step. Give it with --adaptive or adaptive=.")
-            node = substitute(node, {"L_k": self.rule.formulas[0]})
+            node = substitute(node, {"L_k": rule.formulas[0]})
         return in_primitives(node)
 
     @cached_property
     def free(self) -> tuple[str, ...]:
         """The parameters that matter and have no fixed value."""
-        return tuple(key for key in self.params if key in self.names and key not in self.parameters)
+        fixed = self.parameters.keys() | self.tables.keys()
+        return tuple(key for key in self.params if key in self.names and key not in fixed)
+
+    @cached_property
+    def free_numbers(self) -> tuple[str, ...]:
+        return tuple(key for key in self.free if not self.declared[key].is_table)
+
+    @cached_property
+    def free_tables(self) -> tuple[Parameter, ...]:
+        return tuple(self.declared[key] for key in self.free if self.declared[key].is_table)
+
+    @property
+    def is_timeless(self) -> bool:
+        """Whether it speaks of no iteration. Then any policy, even one that varies with k, can be put into it."""
+        reads_elsewhere = any(part.op in ("at", "recurrence") for node in self.nodes for part in node.walk())
+        return not (self.needs_run or reads_elsewhere or K in self.axes)
+
+    @property
+    def declarations(self) -> list[Parameter]:
+        """What to give as `params`, for the same parameters. The method brings its own."""
+        return [one for key, one in self._own.items() if key not in self.let or one != Parameter(key)]
+
+    @property
+    def quantified(self) -> list[Parameter]:
+        """The parameters in use that are not plain real numbers."""
+        used = (self.declared[key] for key in self.params if key in self.names)
+        return [one for one in used if one != Parameter(one.name)]
 
     @property
     def text(self) -> str:
@@ -139,74 +251,89 @@ class Claim:
     @property
     def reading(self) -> dict[str, object]:
         """The claim as it was read, in plain text."""
+        wide = {
+            "assume": list(map(to_text, self.all_assumed)),
+            "params": list(map(str, self.quantified)),
+            "source": self.source,
+        }
         return {
             "claim": self.text,
             "given": list(map(to_text, self.given)),
             "let": {key: to_text(node) for key, node in self.let.items()},
             "algorithm": str(self.algorithm),
             "update": self.algorithm.update_rule,
-        }
+        } | {key: value for key, value in wide.items() if value}
 
-    def to_sympy(self) -> Any:
+    def to_sympy(self) -> Basic:
         """The statement, with its definitions written out. Names become plain Symbols."""
         from npgverify.language.symbolic import to_sympy
 
         return to_sympy(self.inlined(self.statement))
 
     def replace(self, **changes: Any) -> Claim:
-        """A copy with some of the constructor's arguments changed."""
-        keys = ("statement", "given", "params", "let", "parameters", "defaults", "algorithm", "name")
-        arguments = {key: getattr(self, key) for key in keys}
-        if changes.keys() & {"step", "adaptive"} and "algorithm" not in changes:
-            rule = changes.pop("step", None), changes.pop("adaptive", None)
-            changes["algorithm"] = self.algorithm.with_formula(*rule)
-        if changes.keys() - {"name", "parameters", "defaults"}:
-            arguments["name"] = self._changed_name()
-        changed = Claim(**arguments | changes)
-        if changed.rule != self.rule:
-            changed._require_one_reading(changed.algorithm.formulas)
-        return changed
+        """A copy with some of the constructor's arguments changed. A bare name in `params` keeps its kind."""
+        arguments = {key: getattr(self, key) for key in ("statement", "given", "assume", "let", "algorithm", "source")}
+        arguments["parameters"] = {**self.parameters, **self.tables}
+        arguments["defaults"] = {**self.defaults, **self._own_table_defaults}
+        is_the_same_claim = changes.keys() <= {"name", "parameters", "defaults", "source"}
+        arguments["name"] = self.name if is_the_same_claim else self._changed_name()
+        if "params" in changes:
+            changes["params"] = list(map(self._with_its_kind, listed_names(changes["params"])))
+        else:
+            changes["params"] = [*self.declarations, *map(self._with_its_kind, [*self.parameters, *self.tables])]
+        if "algorithm" not in changes:
+            changes["algorithm"] = changed(self.algorithm, *(changes.pop(key, None) for key in _RULE_FORMULAS))
+        other = Claim(**arguments | changes)
+        if other.rule != self.rule:
+            other._require_one_reading(other.algorithm.formulas)
+        return other
+
+    def _with_its_kind(self, declaration: object) -> Parameter:
+        parameter = read_parameter(declaration)
+        is_bare = parameter is not declaration and parameter == Parameter(parameter.name)
+        return self.declared.get(parameter.name, parameter) if is_bare else parameter
 
     def _changed_name(self) -> str | None:
         """A changed claim must not pass for the one that its name stands for."""
         return None if self.name == self.text else self.name.removesuffix(MODIFIED) + MODIFIED
 
-    def fixing(self, values: Mapping[str, Any] | None) -> Claim:
-        """A copy with more parameters fixed. A value may be a formula, such as log(A)."""
-        numbers, formulas = split_values(values)
-        for key in (numbers | formulas).keys() - set(self.params):
+    def fixing(self, values: Mapping[str, object] | None) -> Claim:
+        """A copy with more parameters fixed.
+
+        Args:
+            values: For each a number, a formula such as "log(A)", or nested lists.
+        """
+        new = named(values, "parameter")
+        for key in new.keys() - set(self.params):
             raise InputError(f"The claim has no parameter {quote(key)}.{suggestion(key, self.params)}")
-        if not (numbers or formulas):
+        if not new:
             return self
-        name = self._changed_name() if formulas else self.name
-        fixed = self.replace(parameters=self.parameters | numbers | formulas, name=name)
-        fixed._require_one_reading(formulas.values())
-        return fixed
+        fixed = split_values(new, self.declared)
+        name = self._changed_name() if fixed.formulas else self.name
+        merged = {**self.parameters, **self.tables, **fixed.numbers, **fixed.formulas, **fixed.tables}
+        other = self.replace(parameters=merged, name=name)
+        other._require_one_reading(fixed.formulas.values())
+        return other
 
     def _repr_latex_(self) -> str:
         lines = [self.latex, *(rf"\text{{given }} {to_latex(condition)}" for condition in self.given)]
+        lines += [rf"\text{{assuming }} {to_latex(condition)}" for condition in self.all_assumed]
         lines += [rf"\text{{where }} {name_latex(key)} = {to_latex(node)}" for key, node in self.let.items()]
         return r"$$\begin{aligned} & " + r" \\ & ".join(lines) + r" \end{aligned}$$"
 
     def __repr__(self) -> str:
-        given = f", given={list(map(to_text, self.given))}" if self.given else ""
-        return f"Claim({self.text!r}{given}{'' if self.name == self.text else f', name={self.name!r}'})"
+        parts = [repr(self.text)]
+        for key, conditions in (("given", self.given), ("assume", self.assume)):
+            if conditions:
+                parts.append(f"{key}={list(map(to_text, conditions))}")
+        if self.name != self.text:
+            parts.append(f"name={self.name!r}")
+        return f"Claim({', '.join(parts)})"
 
 
-def _numbers(defaults: Mapping[str, Any] | None) -> dict[str, Fraction]:
-    numbers, formulas = split_values(defaults)
-    if formulas:
-        raise InputError(f"The default of {min(formulas)} must be a number. Give a formula with parameters= or let=.")
-    return numbers
-
-
-def listed(value: Any) -> list[Any]:
-    """One item, or several."""
+def _text(value: object, what: str) -> str | None:
     if value is None:
-        return []
-    return list(value) if isinstance(value, list | tuple | set | frozenset) or hasattr(value, "__next__") else [value]
-
-
-def listed_names(names: Any) -> list[Any]:
-    """As `listed`, but text may hold several names: 'x y' or 'x, y'."""
-    return names.replace(",", " ").split() if isinstance(names, str) else listed(names)
+        return None
+    if not isinstance(value, str):
+        raise InputError(f"A claim's {what} must be text, not {quote(value)}.")
+    return value.encode(errors="replace").decode()

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from npgverify import limits
+from npgverify.arithmetic.axes import K
+from npgverify.arithmetic.balls import Undefined, Unsettled, precision
 from npgverify.claims.claim import Claim
 from npgverify.claims.instance import Instance, Witness
 from npgverify.claims.judge import Finding, Findings, Judge, Place, Runs
-from npgverify.engines.balls import Tower
-from npgverify.language.balls import Undefined, Unsettled, precision
+from npgverify.engines.frames import Tower
 from npgverify.language.printer import to_text
-from npgverify.language.vocabulary import K
 from npgverify.mdp.optimum import optimum
 from npgverify.progress import Progress
 
@@ -40,6 +40,16 @@ class Outcome:
     reason: str = ""
     """Why it is undecided, or why no step was decided."""
     bits: int = FIRST_BITS
+    refusal: str = ""
+    """In a search: why something that must be a policy is none on this instance."""
+
+    def with_finite_tables(self) -> Outcome:
+        """Tables that go on for ever are cut to the steps that were read."""
+
+        def cut(witness: Witness | None) -> Witness | None:
+            return witness and replace(witness, instance=witness.instance.as_far_as_read())
+
+        return replace(self, violation=cut(self.violation), tightest=cut(self.tightest))
 
 
 def precision_cap(instance: Instance, last_step: int) -> int:
@@ -132,9 +142,10 @@ class _Examination:
             except Undefined as error:
                 self._outcome.reason = str(error)
                 return
-            except Unsettled:
+            except Unsettled as trouble:
                 self._open = retry or [_BEFORE_ANY_STEP]
-                self._trouble = Unsettled("a hypothesis, or where the algorithm stops, may rest on an exact equality")
+                cause = str(trouble) or "a hypothesis, or where the algorithm stops, may rest on an exact equality"
+                self._trouble = Unsettled(cause)
                 return
             if admitted:
                 self._visit(judge, retry, patient=patient)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
+from mpmath import mpf
+
 from npgverify import limits
+from npgverify.arithmetic.decimals import decimal
 from npgverify.errors import LimitError
-from npgverify.language.decimals import decimal
+from npgverify.evaluation.table import Table, Values
 from npgverify.mdp.model import MDP
 from npgverify.mdp.optimum import Policy
 from npgverify.rationals import fraction_text
@@ -20,12 +23,31 @@ class Instance:
     mdp: MDP | None
     parameters: Mapping[str, Fraction]
     policy: Policy | None = None
-    """The first policy, if it is not uniform."""
+    """The first policy, if it is given as a table."""
+    tables: Mapping[str, Table] = field(default_factory=dict)
+
+    @property
+    def values(self) -> Values:
+        return {**self.parameters, **self.tables}
+
+    def fitted(self, *, mend: bool = True) -> Instance:
+        """Refuse tables that do not fit the model. With `mend`, a row that nearly sums to 1 is rescaled."""
+        return replace(self, tables={key: table.fitted_to(self.mdp, mend=mend) for key, table in self.tables.items()})
+
+    def continued(self) -> Instance:
+        """With the last step of each table standing for all later ones."""
+        ending = {key: table.continued() for key, table in self.tables.items() if table.has_steps and not table.goes_on}
+        return replace(self, tables={**self.tables, **ending}) if ending else self
+
+    def as_far_as_read(self) -> Instance:
+        endless = {key: table.as_far_as_read() for key, table in self.tables.items() if table.goes_on}
+        return replace(self, tables={**self.tables, **endless})
 
     def require_short_numbers(self) -> None:
         """A certificate writes fractions, which can be longer than the decimals given. `replay` must read them."""
         numbers = list(self.parameters.values())
         numbers += [chance for row in self.policy or () for chance in row]
+        numbers += [entry for table in self.tables.values() for entry in table.numbers()]
         if mdp := self.mdp:
             numbers += [mdp.gamma, *mdp.rho, *(reward for row in mdp.rewards for reward in row)]
             long_rows = [row for rows in mdp.rows for row in rows if row.total.bit_length() > limits.NUMBER_DIGITS]
@@ -44,17 +66,17 @@ class Witness:
     action: int | None
     part: int
     """Which relation of the statement, if it has several."""
-    left: Any
-    right: Any
-    ratio: Any
+    left: mpf | None
+    right: mpf | None
+    ratio: mpf | None
     """The side that should be smaller over the other, so above 1 is a violation. None if their signs differ."""
 
     @property
     def place(self) -> str:
         mdp = self.instance.mdp
-        return f"k = {self.k}" + (
-            "" if self.state is None or mdp is None else f", {mdp.place(self.state, self.action)}"
-        )
+        if self.state is None or mdp is None:
+            return f"k = {self.k}"
+        return f"k = {self.k}, {mdp.place(self.state, self.action)}"
 
     def to_json(self) -> dict[str, Any]:
         numbers = {key: getattr(self, key) for key in ("left", "right", "ratio")}

@@ -2,33 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, partial
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 from flint import arb
 
+from npgverify.arithmetic.axes import ACTION, STATE, K
+from npgverify.arithmetic.balls import ONE, Number, Undefined, Unsettled
+from npgverify.arithmetic.decimals import to_mpf
+from npgverify.arithmetic.infinity import Infinite
+from npgverify.arithmetic.memory import connect
 from npgverify.claims.claim import Claim
-from npgverify.claims.exact_source import FormSource
+from npgverify.claims.hypotheses import Hypothesis
 from npgverify.claims.instance import Instance, Witness
-from npgverify.engines.enclosing import EnclosingRun
-from npgverify.engines.setting import reduce
-from npgverify.engines.source import RunSource
-from npgverify.language.balls import BALLS, ONE, Number, Undefined, Unsettled, holds
-from npgverify.language.decimals import to_mpf
-from npgverify.language.evaluator import Evaluator, connect
-from npgverify.language.forms import Forms
+from npgverify.engines.balls import BallRun
+from npgverify.engines.settling import Settler
+from npgverify.engines.starting import set_up
+from npgverify.evaluation.models import ModelSource
+from npgverify.evaluation.table import Values
 from npgverify.language.printer import to_text
 from npgverify.language.shapes import axes
-from npgverify.language.tree import BINDERS, RELATIONS, Node
-from npgverify.language.vocabulary import ACTION, STATE, K
+from npgverify.language.tree import ARGUMENT, BINDERS, RELATIONS, Node, free_names
+from npgverify.language.vocabulary import ALONG_THE_RUN
 
-Runs = dict[Any, EnclosingRun]
-"""Runs on one instance, which several claims may share."""
+Runs = dict[Hashable, BallRun]
+"""Runs on one model from one first policy, which several claims may share."""
 Place = tuple[int | None, int | None]
 """A state and an action, where the claim varies with them."""
 Test = Callable[[], bool]
+_SHARP_BITS = 40
+"""Twelve digits, which is more than a report shows."""
+_RATIO_BITS = 20
 
 
 class Finding(NamedTuple):
@@ -78,68 +84,49 @@ class Judge:
     def __init__(self, claim: Claim, instance: Instance, bits: int, runs: Runs | None = None) -> None:
         self.claim = claim
         self.instance = instance
-        self.run: EnclosingRun | None = None
-        self._source: Any = None
-        if claim.needs_mdp and instance.mdp:
-            model = reduce(instance.mdp, instance.policy, merge=claim.rule.kind != "projected-gradient")
-            if claim.needs_run:
-                self.run = (runs or {}).get((claim.rule, bits)) or EnclosingRun(
-                    model, claim.rule, instance.parameters, bits
-                )
-                if runs is not None:
-                    runs[claim.rule, bits] = self.run
-                if runs is not None or any(map(_roams_over_iterations, claim.nodes)):
-                    self.run.keep_many_frames()
-            self._source = RunSource(self.run.model if self.run else model, self.run)
-        self._balls = Evaluator(BALLS, self._source, instance.parameters)
-        self.point = self._balls.point
+        self.run = _run_of(claim, instance, bits, runs) if claim.needs_run else None
+        self.settler = self._settler(instance.values)
+        self.point = self.settler.point
+        self.value = self.settler.value
+        """A formula in primitives, at the current point."""
         self._parts = [(node, self._sides(node)) for node in claim.conclusions]
         self._tests_of_instance: list[Test] = []
         self._tests_of_step: list[Test] = []
         self._tests_of_place: list[Test] = []
-        for plain, written in claim.hypotheses:
-            self._tests_for(axes(plain)).append(partial(self._meets, plain, written))
+        self._sort_hypotheses()
         self.blocker: Node | None = None
         """The hypothesis that failed last."""
+
+    def _settler(self, values: Values) -> Settler:
+        source = self.run.source(values) if self.run else ModelSource(self.instance.mdp, values)
+        return Settler(source, self.run)
+
+    def _sort_hypotheses(self) -> None:
+        """An assumption may speak of a step that nothing else reads. There a table that has ended is continued."""
+        continued = self.instance.continued()
+        of_assumptions = self.settler if continued is self.instance else self._settler(continued.values)
+        # Where one hypothesis is false, another may well be refused for an argument that is no policy.
+        for hypothesis in sorted(self.claim.hypotheses, key=lambda one: _may_be_refused(one.plain)):
+            settler = of_assumptions if hypothesis in self.claim.assumed_throughout else self.settler
+            self._tests_for(axes(hypothesis.plain)).append(partial(self._meets, hypothesis, settler))
 
     def _tests_for(self, shape: frozenset[str]) -> list[Test]:
         if shape & {STATE, ACTION}:
             return self._tests_of_place
         return self._tests_of_step if K in shape else self._tests_of_instance
 
-    def _sides(self, node: Node) -> list[Callable[[], Any]]:
+    def _sides(self, node: Node) -> list[Callable[[], Number]]:
         shown = shown_relation(node)
-        return [self._balls.compile(side) for side in shown.args] if shown else []
+        return [self.settler.in_balls(side) for side in shown.args] if shown else []
 
-    @cached_property
-    def _forms(self) -> Evaluator:
-        if self.run is None:
-            return Evaluator(Forms(), self._source, self.instance.parameters)
-        source = FormSource(self._source)
-        return Evaluator(Forms(source.rewritings), source, self.instance.parameters)
-
-    def value(self, node: Node) -> Any:
-        """A formula in primitives, at the current point."""
+    def _meets(self, hypothesis: Hypothesis, settler: Settler) -> bool:
+        settler.point[K] = self.point[K]
         try:
-            return self._balls.compile(node)()
-        except Unsettled:
-            return self._with_cancellation(node)
-
-    def _with_cancellation(self, node: Node) -> Any:
-        self._forms.point.update(self.point)
-        try:
-            result = self._forms.compile(node)()
-        except RecursionError:
-            raise Unsettled from None
-        return result if isinstance(result, bool) else result.value
-
-    def _meets(self, plain: Node, written: Node) -> bool:
-        try:
-            met = self.value(plain)
+            met = settler.value(hypothesis.plain)
         except Undefined as error:
-            raise Undefined(f"the hypothesis {to_text(written)} meets {error}") from None
+            raise Undefined(f"the hypothesis {to_text(hypothesis.written)} meets {error}") from None
         if not met:
-            self.blocker = written
+            self.blocker = hypothesis.written
         return met
 
     def admits_instance(self) -> bool:
@@ -147,7 +134,8 @@ class Judge:
         return connect(self._tests_of_instance, decisive=False)
 
     def places(self) -> Iterator[Place]:
-        mdp, varying = self.instance.mdp, self.claim.axes
+        mdp = self.instance.mdp
+        varying = self.claim.axes
         if mdp is None or not varying & {STATE, ACTION}:
             yield None, None
             return
@@ -157,7 +145,8 @@ class Judge:
     def at(self, k: int, places: list[Place]) -> Findings:
         """Account for every point of step k."""
         self.point[K] = k
-        findings, tests = Findings(), self._tests_of_place
+        findings = Findings()
+        tests = self._tests_of_place
         try:
             if not connect(self._tests_of_step, decisive=False):
                 return findings
@@ -206,26 +195,40 @@ class Judge:
         node, sides = self._parts[part]
         if node.op not in RELATIONS:
             true = self.value(node)
-            try:
-                left, right = (None, None) if true or not sides else (sides[0](), sides[1]())
-            except (Undefined, Unsettled):
-                left = right = None
+            left, right = (None, None) if true else _values_to_show(sides)
             return Finding(true, k, state, action, part, left, right, None)
         try:
             left, right = sides[0](), sides[1]()
         except Unsettled:
             left, right = map(self.value, node.args)
         try:
-            true = holds(node.op, left - right)
+            true = self.settler.tables.numbers.compare(node.op, left, right)
         except Unsettled:
-            true = self._with_cancellation(node)
+            true = self.settler.with_cancellation(node)
         return Finding(true, k, state, action, part, left, right, _ratio(node.op, left, right))
 
     def is_sharp(self, k: int) -> bool:
         """Whether iterate k is known to enough bits for its numbers to be worth showing."""
         if self.run is None or k >= self.run.blurred_from:
             return True
-        return all(type(gap) is not arb or gap.rel_accuracy_bits() > 40 for gap in self.run.gaps(k))
+        if not self.claim.rule.kernel or self.instance.tables:
+            k = min(k, self.run.last_reached)  # an iterate that the claim does not read need not exist
+        return all(type(gap) is not arb or gap.rel_accuracy_bits() > _SHARP_BITS for gap in self.run.gaps(k))
+
+
+def _run_of(claim: Claim, instance: Instance, bits: int, runs: Runs | None) -> BallRun:
+    assert instance.mdp is not None
+    rule = claim.rule
+    values = instance.values
+    in_rule = set().union(*map(free_names, rule.plain_formulas)) & values.keys()
+    key = rule, bits, *(values[name] for name in sorted(in_rule))
+    run = runs.get(key) if runs else None
+    run = run or set_up(instance.mdp, rule, values, instance.policy).ball_run(bits, enclose=True)
+    if runs is not None:
+        runs[key] = run
+    if runs is not None or any(map(_roams_over_iterations, claim.nodes)):
+        run.keep_many_frames()
+    return run
 
 
 def _roams_over_iterations(node: Node) -> bool:
@@ -234,14 +237,25 @@ def _roams_over_iterations(node: Node) -> bool:
     return any(inner.op == "at" for loop in loops for inner in loop.walk())
 
 
+def _may_be_refused(node: Node) -> bool:
+    return bool(free_names(node) & ALONG_THE_RUN) or any(part.op == ARGUMENT for part in node.walk())
+
+
 def shown_relation(condition: Node) -> Node | None:
     """The relation whose sides are reported: the condition itself, or the first alternative of an 'or'."""
     return next((part for part in (condition, condition.args[0]) if part.op in RELATIONS), None)
 
 
+def _values_to_show(sides: list[Callable[[], Number]]) -> tuple[Number, Number]:
+    try:
+        return (sides[0](), sides[1]()) if sides else (None, None)
+    except (Undefined, Unsettled):
+        return None, None
+
+
 def _ratio(relation: str, left: Number, right: Number) -> Number:
     small, large = (right, left) if relation[0] == ">" else (left, right)
-    if relation == "!=":
+    if relation == "!=" or type(small) is Infinite or type(large) is Infinite:
         return None
     if large > 0 and small > 0:
         ratio = arb(small) / large
@@ -249,6 +263,6 @@ def _ratio(relation: str, left: Number, right: Number) -> Number:
         ratio = arb(large) / small
     else:
         return None
-    if ratio.rel_accuracy_bits() < 20:
+    if ratio.rel_accuracy_bits() < _RATIO_BITS:
         return None
     return ONE / ratio.mid() if relation == "==" and ratio < 1 else ratio.mid()

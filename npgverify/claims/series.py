@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from npgverify.arithmetic.axes import ACTION, STATE, K
+from npgverify.arithmetic.balls import BALLS, Number, Undefined, Unsettled, precision
+from npgverify.arithmetic.decimals import log10
+from npgverify.arithmetic.infinity import Infinite
 from npgverify.claims.claim import Claim
 from npgverify.claims.examination import FIRST_BITS, precision_cap
 from npgverify.claims.instance import Instance, Witness
 from npgverify.claims.judge import Judge, shown_relation
-from npgverify.errors import InputError
-from npgverify.language.balls import BALLS, Undefined, Unsettled, precision
-from npgverify.language.decimals import log10
+from npgverify.errors import InputError, StepError
 from npgverify.language.shapes import axes, ranges_over_a_model
 from npgverify.language.tree import Node, free_names
-from npgverify.language.vocabulary import ACTION, STATE, K
 
 
 class Sides(NamedTuple):
@@ -79,32 +80,37 @@ def _sides_at(judge: Judge, witness: Witness, steps: list[int], *, final: bool) 
     relation = shown_relation(judge.claim.conclusions[witness.part])
     if relation is None:
         return _NOTHING
-    rows, first = [], None
+    rows = []
+    first = None
 
-    def read(k: int) -> list[Any]:
+    def read(k: int) -> list[Number | None]:
         judge.point.update({K: k, STATE: witness.state, ACTION: witness.action})
         if not final and not judge.is_sharp(k):
             raise Unsettled
         return [_value(judge, side) for side in relation.args]
 
     for before, k in zip([-1, *steps], steps, strict=False):
-        if first is None and _violated(judge, witness, k):
-            # The steps that are drawn are sparse, so the ones since the last are looked at too.
-            exact = next(j for j in range(before + 1, k + 1) if _violated(judge, witness, j))
-            first = exact, _height(read(exact)[0])
-        rows.append(read(k))
+        try:
+            if first is None and _violated(judge, witness, k):
+                # The steps that are drawn are sparse, so the ones since the last are looked at too.
+                exact = next(j for j in range(before + 1, k + 1) if _violated(judge, witness, j))
+                first = exact, _height(read(exact)[0])
+            rows.append(read(k))
+        except StepError:  # a table has ended, or the update cannot go on
+            rows.append([None, None])
     left, right = ([_height(row[side]) for row in rows] for side in (0, 1))
     return Sides(steps, left, right, first, any(value is not None and value < 0 for row in rows for value in row))
 
 
-def _value(judge: Judge, node: Node) -> Any:
+def _value(judge: Judge, node: Node) -> Number | None:
     try:
-        return judge.value(node)
+        value = judge.value(node)
     except (Undefined, Unsettled):
         return None
+    return None if isinstance(value, Infinite) else value
 
 
-def _height(value: Any) -> float:
+def _height(value: Number | None) -> float:
     return log10(value) if value is not None and (value > 0 or value < 0) else math.nan
 
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from npgverify.arithmetic.decimals import decimal
 from npgverify.claims.certificate import Certificate
 from npgverify.claims.claim import Claim
 from npgverify.claims.instance import Witness
 from npgverify.display import Displayed, Plotted
-from npgverify.language.decimals import decimal
 
 REFUTED, HOLDS, NOT_REFUTED = "refuted", "holds", "not-refuted"
 UNDECIDED, NOT_APPLICABLE = "undecided", "not-applicable"

@@ -45,8 +45,8 @@ def audit(
 ) -> None:
     """Check the paper's claims and their repairs."""
     from npgverify import api
+    from npgverify.catalogue.papers import ENTRIES, find
     from npgverify.cli.outputs import Outputs
-    from npgverify.paper.catalogue import ENTRIES, find
     from npgverify.report import audit as pages
 
     outputs = Outputs(as_json, latex, html, out)
@@ -65,6 +65,7 @@ def check(
     mdp: Annotated[str | None, Option("--mdp", metavar="MODEL", help="A file, a built-in name or gym:ID.")] = None,
     steps: shared.Steps = 100,
     given: shared.Given = None,
+    assume: shared.Assume = None,
     param: shared.Param = None,
     let: shared.Let = None,
     fixed: shared.Set = None,
@@ -72,6 +73,8 @@ def check(
     adaptive: shared.Adaptive = None,
     multiple: shared.Multiple = None,
     method: shared.Method = None,
+    update: shared.Update = None,
+    first: shared.First = None,
     gamma: shared.Gamma = None,
     layout: shared.Layout = None,
     encoding: shared.Encoding = None,
@@ -85,14 +88,15 @@ def check(
     Shows the first failing step, or the tightest. Exits with 1 if it is refuted, and 3 if it is undecided.
     """
     from npgverify import api
-    from npgverify.cli.inputs import claims_from
+    from npgverify.cli.inputs import ClaimFlags, claims_from
     from npgverify.cli.outputs import Outputs, status_of
     from npgverify.errors import InputError
     from npgverify.mdp.loading import load
 
     outputs = Outputs(as_json, latex, html, out)
+    flags = ClaimFlags(given, assume, param, let, fixed)
     claims = claims_from(
-        claim, given, param, let, fixed, step=step, adaptive=adaptive, multiple=multiple, method=method
+        claim, flags, step=step, adaptive=adaptive, multiple=multiple, method=method, update=update, first=first
     )
     if mdp is None and (gamma or layout or encoding):
         raise InputError("--gamma, --layout and --encoding describe a model. Give one with --mdp.")
@@ -106,6 +110,7 @@ def check(
 def falsify(
     claim: shared.ClaimSource,
     given: shared.Given = None,
+    assume: shared.Assume = None,
     param: shared.Param = None,
     let: shared.Let = None,
     fixed: shared.Set = None,
@@ -113,6 +118,8 @@ def falsify(
     adaptive: shared.Adaptive = None,
     multiple: shared.Multiple = None,
     method: shared.Method = None,
+    update: shared.Update = None,
+    first: shared.First = None,
     budget: Annotated[float | None, Option(metavar="SECONDS", help="Time for each claim. Default: 30.")] = None,
     instances: Annotated[
         int | None, Option(metavar="N", help="Try this many instances. The result is then repeatable.")
@@ -130,12 +137,14 @@ def falsify(
     Exits with 1 if one is found, and 3 if it cannot evaluate the claim. Ctrl-C prints the best found so far.
     """
     from npgverify import api
-    from npgverify.cli.inputs import claims_from
+    from npgverify.cli.inputs import ClaimFlags, claims_from
     from npgverify.cli.outputs import Outputs, status_of
 
-    outputs, verdicts = Outputs(as_json, latex, html, out), []
+    outputs = Outputs(as_json, latex, html, out)
+    flags = ClaimFlags(given, assume, param, let, fixed)
+    verdicts = []
     for one in claims_from(
-        claim, given, param, let, fixed, step=step, adaptive=adaptive, multiple=multiple, method=method
+        claim, flags, step=step, adaptive=adaptive, multiple=multiple, method=method, update=update, first=first
     ):
         verdicts.append(api.falsify(one, budget=budget, instances=instances, seed=seed, jobs=jobs, scheduler=scheduler))
         if verdicts[-1].search.get("interrupted"):
@@ -234,6 +243,8 @@ def run(
     adaptive: shared.Adaptive = None,
     multiple: shared.Multiple = None,
     method: shared.Method = None,
+    update: shared.Update = None,
+    first: shared.First = None,
     fixed: shared.Set = None,
     let: shared.Let = None,
     param: shared.Param = None,
@@ -250,22 +261,26 @@ def run(
     """
     from npgverify.cli import inputs, outputs
     from npgverify.engines import running
-    from npgverify.engines.algorithms import choose
     from npgverify.errors import Undecided
     from npgverify.files import require_writable
     from npgverify.mdp.loading import load
+    from npgverify.methods.choosing import choose
     from npgverify.report import tables, terminal
     from npgverify.report.blocks import Text
 
     outputs.require_plot(plot)
     if csv is not None:
         require_writable(csv)
-    algorithm, stop = choose(step, adaptive, multiple, method), None
+    algorithm = choose(step, adaptive, multiple, method, update=update, first=first)
+    params = inputs.declarations(param)
+    stop = None
     values = inputs.assignments(let, "--let") | inputs.assignments(fixed, "--set")
-    inputs.require_used(values, algorithm)
+    inputs.require_used(values, algorithm, params)
     mdp = load(model, gamma, layout=layout, encoding=encoding)
     try:
-        trajectory = running.run(mdp, steps, engine=engine, digits=digits, algorithm=algorithm, parameters=values)
+        trajectory = running.run(
+            mdp, steps, engine=engine, digits=digits, algorithm=algorithm, parameters=values, params=params
+        )
     except Undecided as error:
         trajectory, stop = error.trajectory, error
     if as_json:
@@ -295,10 +310,10 @@ def compare(
     as_json: shared.Json = False,
 ) -> None:
     """Run the five methods of the paper's Section 4."""
+    from npgverify.catalogue.khodadadian2021 import simulation
     from npgverify.cli import outputs
     from npgverify.errors import InputError
     from npgverify.mdp.loading import load
-    from npgverify.paper import simulation
 
     if survey and (model != "paper" or plot or gamma):
         raise InputError("--survey chooses its own models and discounts, and has no plot.")

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Mapping
-from typing import Any
+from dataclasses import dataclass
 
 from npgverify import api
 from npgverify.claims.claim import Claim
 from npgverify.claims.toml_format import read_claims
-from npgverify.engines.algorithms import Algorithm, choose
 from npgverify.engines.setting import named, split_values
 from npgverify.errors import InputError, notify, quote, suggestion
+from npgverify.language.declarations import listed_names, read_parameters
 from npgverify.language.printer import to_text
 from npgverify.language.tree import free_names
+from npgverify.methods.algorithm import Algorithm
+from npgverify.methods.choosing import choose
+
+_KEEPING_THE_METHOD = {"step", "adaptive", "update", "first"}
 
 
-def assignments(texts: list[str] | None, flag: str) -> dict[str, str]:
+def assignments(texts: list[str] | None, flag: str) -> dict[str, object]:
     found: dict[str, str] = {}
     for text in texts or []:
         name, equals, value = (part.strip() for part in text.partition("="))
@@ -28,55 +32,68 @@ def assignments(texts: list[str] | None, flag: str) -> dict[str, str]:
     return named(found, "parameter" if flag == "--set" else "definition")
 
 
-def require_used(values: dict[str, str], algorithm: Algorithm) -> None:
+def declarations(texts: list[str] | None) -> list[object]:
+    return [one for text in texts or [] for one in listed_names(text)]
+
+
+def require_used(values: Mapping[str, object], algorithm: Algorithm, params: list[object]) -> None:
     """A mistyped name would otherwise leave eta at its default without a word."""
-    used = {"eta"}.union(*map(free_names, [*algorithm.formulas, *split_values(values)[1].values()]))
+    formulas = split_values(values, read_parameters(params)).formulas.values()
+    used = {"eta"}.union(*map(free_names, [*algorithm.formulas, *formulas]))
     for unused in values.keys() - used:
-        raise InputError(f"{quote(unused)} is given a value, but the step does not use it.{suggestion(unused, used)}")
+        user = "update" if algorithm.update else "step"
+        raise InputError(f"{quote(unused)} is given a value, but the {user} does not use it.{suggestion(unused, used)}")
 
 
-def claims_from(
-    source: str,
-    given: list[str] | None,
-    params: list[str] | None,
-    let: list[str] | None,
-    fixed: list[str] | None,
-    **rule: Any,
-) -> list[Claim]:
+@dataclass
+class ClaimFlags:
+    given: list[str] | None
+    assume: list[str] | None
+    params: list[str] | None
+    let: list[str] | None
+    fixed: list[str] | None
+
+
+def claims_from(source: str, flags: ClaimFlags, **rule: str | None) -> list[Claim]:
     """The claims that a formula, an ID or a file stands for, with the flags applied to each."""
-    values = assignments(fixed, "--set")
-    options: dict[str, Any] = {"given": given, "params": " ".join(params or []), "let": assignments(let, "--let")}
-    options = {key: value for key, value in options.items() if value}
-    flags = {key: value for key, value in rule.items() if value is not None}
-    if flags.keys() <= {"step", "adaptive"}:
-        options |= flags  # so that a claim keeps the rest of its method
-    else:
-        options["algorithm"] = choose(**flags)
+    values = assignments(flags.fixed, "--set")
+    declared = declarations(flags.params)
+    offered = {"given": flags.given, "assume": flags.assume, "params": declared, "let": assignments(flags.let, "--let")}
+    options: dict[str, object] = {key: value for key, value in offered.items() if value}
+    chosen = {key: value for key, value in rule.items() if value is not None}
+    options |= chosen if chosen.keys() <= _KEEPING_THE_METHOD else {"algorithm": choose(**chosen)}
     if source.lower().endswith(".toml") or os.path.isfile(source):
-        claims = [_with_options(claim, options, flags) for claim in read_claims(source)]
+        claims = [_with_options(claim, options, chosen) for claim in read_claims(source)]
     elif api.looks_like_id(source):
-        claims = [_with_options(api.claim(source), options, flags)]
+        claims = [_with_options(api.claim(source), options, chosen)]
     else:
-        # In a formula, --set declares the parameter too.
-        declared = options.get("params", "").split()
-        options["params"] = " ".join([*declared, *values])
-        claims = [Claim(source, **options)]
-        for unused in values.keys() - claims[0].written_names - {"eta", *declared}:
-            hint = suggestion(unused, ["eta", *claims[0].written_names])
-            raise InputError(f"--set names {quote(unused)}, which the claim does not use.{hint}")
+        return [_of_formula(source, options, values, read_parameters(declared))]
     known = {name for claim in claims for name in claim.params}
     for unknown in values.keys() - known:
         raise InputError(f"The claim has no parameter {quote(unknown)}.{suggestion(unknown, known)}")
     return [claim.fixing({name: value for name, value in values.items() if name in claim.params}) for claim in claims]
 
 
+def _of_formula(
+    text: str, options: Mapping[str, object], values: Mapping[str, object], declared: Collection[str]
+) -> Claim:
+    """Here --set declares the parameter too."""
+    claim = api.claim(text, parameters=values, **options)
+    for unused in values.keys() - claim.written_names - {"eta", *declared}:
+        hint = suggestion(unused, ["eta", *claim.written_names])
+        raise InputError(f"--set names {quote(unused)}, which the claim does not use.{hint}")
+    return claim
+
+
 def _with_options(claim: Claim, options: Mapping[str, object], flags: Collection[str]) -> Claim:
     """--method starts from its own defaults, which a user who gave no other step may not expect."""
+    if "algorithm" in options and "first" not in flags:
+        options = {**options, "first": claim.algorithm.first}
     changed = api.claim(claim, **options)
-    own, new = claim.algorithm.formula, changed.algorithm.formula
+    own = claim.algorithm.formula
+    new = changed.algorithm.formula
     is_asked_for = "step" in flags or "adaptive" in flags
     if own and new and own not in (new, choose().formula) and not is_asked_for:
-        flag = "--adaptive" if claim.algorithm.kind == "adaptive" else "--step"
         change = f"--method replaces the claim's own {quote(to_text(own))} by {quote(to_text(new))}."
-        notify(f"{change} To keep it, give it with {flag}.")
+        notify(f"{change} To keep it, give it with --{claim.algorithm.method.option}.")
     return changed

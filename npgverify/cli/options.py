@@ -21,10 +21,23 @@ Html = Annotated[str | None, Option("--html", metavar="FILE", help="Write one pa
 Out = Annotated[str | None, Option("--out", metavar="DIR", help="Write each certificate into this folder.")]
 Plot = Annotated[str | None, Option("--plot", metavar="FILE", help="Save a plot as .png, .svg or .pdf.")]
 Jobs = Annotated[int, Option("--jobs", metavar="N", help="Worker processes; -1 for one per core.")]
-Given = Annotated[list[str] | None, Option("--given", metavar="COND", help="Add a hypothesis. May be repeated.")]
-Param = Annotated[list[str] | None, Option("--param", metavar="NAME", help="Claim it for every value of NAME.")]
+Given = Annotated[list[str] | None, Option("--given", metavar="COND", help="Claim it only where COND holds.")]
+Assume = Annotated[
+    list[str] | None,
+    Option("--assume", metavar="COND", help="COND holds at every state, action and step that the claim reads."),
+]
+Param = Annotated[
+    list[str] | None,
+    Option(
+        "--param",
+        metavar="NAME",
+        help="Claim it for every c, n:integer, p:policy, mu:distribution, or table such as err[k,s,a].",
+    ),
+]
 Let = Annotated[list[str] | None, Option("--let", metavar="NAME=EXPR", help="Name a formula.")]
-Set = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Fix a parameter.")]
+Set = Annotated[
+    list[str] | None, Option("--set", metavar="NAME=VALUE", help="Fix a parameter to a number, a formula or lists.")
+]
 Step = Annotated[str | None, Option("--step", metavar="EXPR", help="The step eta_k in pi*exp(eta_k*Q). Default: eta.")]
 Adaptive = Annotated[
     str | None, Option("--adaptive", metavar="EXPR", help="L_k, for the least step that (3.1) allows.")
@@ -37,6 +50,10 @@ Method = Annotated[
     Option(
         "--method",
         metavar="NAME",
-        help="npg, terminated, increasing, policy-iteration, value-iteration or projected-gradient.",
+        help="npg, terminated, increasing, policy-iteration, value-iteration, projected-gradient, inexact-npg, "
+        "entropy-regularised-npg, softmax-policy-gradient, projected-policy-gradient, projected-q-ascent or "
+        "conservative-policy-iteration.",
     ),
 ]
+Update = Annotated[str | None, Option("--update", metavar="EXPR", help="The next policy, such as project(pi + eta*Q).")]
+First = Annotated[str | None, Option("--first", metavar="EXPR", help="The first policy. Default: uniform.")]

@@ -17,9 +17,12 @@ from sympy.core.function import AppliedUndef
 from npgverify.claims.claim import Claim
 from npgverify.derivation import terms
 from npgverify.derivation.terms import CONSTANTS, Condition, OutOfReach, choice, k, unknown
+from npgverify.language.expansion import in_primitives
+from npgverify.language.functions import LINEAR_SYSTEMS
+from npgverify.language.parameters import Parameter
 from npgverify.language.parser import parse
-from npgverify.language.tree import AGGREGATES, RELATIONS, Node
-from npgverify.language.vocabulary import PRIMITIVES, in_primitives
+from npgverify.language.tree import AGGREGATES, ARGUMENT, BINDERS, RELATIONS, Node
+from npgverify.language.vocabulary import INFINITY, PRIMITIVES
 
 _UPDATE = "pi*exp(eta_k*Q)/sum_a(pi*exp(eta_k*Q))"
 _MOST_TERMS = 8
@@ -70,7 +73,7 @@ class Algebra:
         self._claim, self._one_state = claim, states("S == 1")
         self._equal_actions = self._one_state or states("A_min == A")
         self._uniform = self._equal_actions and states("pi_min[0] == 1/A")
-        self._softmax = claim.rule.kind in ("step", "adaptive") and not claim.rule.stop
+        self._softmax = claim.rule.traits.is_softmax
         self._unfold = unfold_update and self._softmax
         self.obligations: list[Obligation] = []
         self.rewrites: dict[tuple[str, sympy.Expr], Node] = {}
@@ -79,7 +82,7 @@ class Algebra:
     def condition(self, node: Node, at: Place) -> Condition:
         if node.op in RELATIONS:
             return Condition(node.op, (self.value(node.args[0], at) - self.value(node.args[1], at),))
-        if node.op == "all":
+        if node.op not in ("and", "or"):
             raise OutOfReach
         return Condition(node.op, tuple(self.condition(arg, at) for arg in node.args))
 
@@ -98,6 +101,10 @@ class Algebra:
             return sympy.Rational(node.value.numerator, node.value.denominator)
         if op == "name":
             return self._name(node.value, at)
+        if op == "table":
+            return self._table(node.value, at)
+        if op in LINEAR_SYSTEMS:
+            return self._solution(node, at)
         if op == "at":
             return self.value(node.args[0], replace(at, k=self.index(node.args[1], at)))
         if op == "if":
@@ -109,7 +116,7 @@ class Algebra:
             return self._aggregate(op, node.args[0], at)
         if op == "sum":
             return self._sum(node, at)
-        if op in ("prod", "recurrence"):
+        if op in BINDERS or op == ARGUMENT:
             raise OutOfReach
         return self._operation(op, [self.value(arg, at) for arg in node.args], at)
 
@@ -163,6 +170,8 @@ class Algebra:
             return at.k
         if name in self._claim.parameters:
             return sympy.Rational(*self._claim.parameters[name].as_integer_ratio())
+        if name == INFINITY:
+            raise OutOfReach
         if name == "Delta" and name not in self._claim.names:
             raise OutOfReach  # only a claim that mentions Δ presumes that it is finite
         if name in CONSTANTS or name not in PRIMITIVES:
@@ -176,15 +185,30 @@ class Algebra:
             return self.value(in_primitives(parse("H*sum_a(pi*regret)")), outside)
         if name == "eta_k" and (self._claim.rule.formula is None or self._claim.rule.stop):
             raise OutOfReach
-        if name == "eta_k" and self._claim.rule.kind == "step":
+        if name == "eta_k" and self._softmax and not self._claim.rule.has_a_level:
             return self.value(in_primitives(self._claim.rule.formulas[0]), outside)
         if name == "pi" and at.k == 0 and self._uniform:
             return 1 / CONSTANTS["A"]
         if name == "pi" and at.k == k + 1 and self._unfold:
             return self.value(in_primitives(parse(_UPDATE)), replace(outside, k=k))
         positive = name == "pi" and self._softmax
-        arguments = [getattr(at, axis) for axis in PRIMITIVES[name] if not (axis == "s" and self._one_state)] or [0]
+        arguments = [getattr(at, axis) for axis in PRIMITIVES[name].axes if not (axis == "s" and self._one_state)] or [
+            0
+        ]
         return unknown(name, *arguments, **({"positive": True} if positive else {"nonnegative": True}))
+
+    def _table(self, parameter: Parameter, at: Place) -> sympy.Expr:
+        arguments = [getattr(at, axis) for axis in parameter.axes if not (axis == "s" and self._one_state)] or [0]
+        sign = {"nonnegative": True} if parameter.is_stochastic else {}
+        return unknown(f"table {parameter}", *arguments, **sign)
+
+    def _solution(self, system: Node, at: Place) -> sympy.Expr:
+        """An unknown function of the state and of its two arguments, each taken as a whole table."""
+        state = sympy.Dummy("s")
+        action = sympy.Dummy("a")
+        policy, right = (self.value(arg, replace(at, s=state, a=action)) for arg in system.args)
+        rows = _bound("row", action, policy, [state])
+        return unknown(system.op, at.s, _bound("table", state, rows, []), _bound("table", state, right, []))
 
     def _aggregate(self, op: str, body: Node, at: Place) -> sympy.Expr:
         axis = "s" if op == "next" else op[-1]

@@ -8,23 +8,26 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from npgverify import limits
-from npgverify.claims.claim import Claim, listed, listed_names
-from npgverify.engines.algorithms import Algorithm, choose
+from npgverify.catalogue.papers import find
+from npgverify.claims.claim import Claim
+from npgverify.display import Displayed
 from npgverify.engines.setting import named
 from npgverify.errors import InputError, quote, suggestion
+from npgverify.language.declarations import listed, listed_names
 from npgverify.language.formula import Formula, read_formula
+from npgverify.language.parameters import Parameter
 from npgverify.language.printer import to_text
 from npgverify.language.shapes import axes
 from npgverify.language.tree import AGGREGATES, RELATIONS, Node
 from npgverify.language.vocabulary import new_name, require_known
-from npgverify.paper.catalogue import find
+from npgverify.methods.algorithm import Algorithm
+from npgverify.methods.choosing import OPTIONS, choose
 
 STATUSES = ("refuted", "open", "cited", "checked", "proved")
 """From the weakest."""
 CONCLUSION = "conclusion"
 watchers: list[Callable[[Derivation], None]] = []
 """Each is told of every Derivation that is made, or gets a step."""
-_RULE_OPTIONS = {"step", "adaptive", "multiple", "method", "stop"}
 _STEP_OPTIONS = {"given", "using", "cite", "induction", "expect", "steps"}
 _CONTINUES = re.compile(r"\s*(?:[<>=≤≥≠]|!=)")
 
@@ -50,9 +53,15 @@ class Step:
         return self.claim is self.owner.claim
 
     def at(self, **values: Formula) -> Use:
-        """This step at another k, or, for a step about numbers alone, at other values of its variables."""
+        """This step at another k, or, for a step about numbers alone, at other values of its variables.
+
+        A step that speaks of no iteration can also be used at other policies and distributions.
+        """
         formulas = {key.removesuffix("_"): read_formula(value) for key, value in values.items()}
-        for key in formulas.keys() - {"k"}:
+        tables = {parameter.name for parameter in self.claim.free_tables if parameter.is_stochastic}
+        if formulas.keys() & tables and not self.claim.is_timeless:
+            raise InputError(f"Step {quote(self.label)} speaks of iterations, so no policy can be replaced in it.")
+        for key in formulas.keys() - {"k"} - tables:
             if key not in self.claim.free:
                 raise InputError(
                     f"Step {quote(self.label)} has no variable {quote(key)}.{suggestion(key, self.claim.free)}"
@@ -76,12 +85,18 @@ class Use:
         return self.source if isinstance(self.source, Step) else self.source._result()
 
 
-class Derivation:
+class Derivation(Displayed):
     """Labelled steps under stated hypotheses. `prove` gives each its status.
 
     `claim` is what the steps are meant to show: a Claim, or one of the paper's IDs. Its definitions, parameters,
     algorithm and those of its hypotheses that do not vary with k, s or a apply to every step, as do the arguments here.
     The conclusion is the claim as it stands.
+
+    Args:
+        name: What to call it in reports.
+        claim: What it concludes, if anything.
+        given, assume, params, let, step, adaptive, update, first: As for a `Claim`.
+        steps: How far runs are followed when a step is checked on instances.
 
     >>> proof = Derivation("mean", params="x y", given=["x > 0", "y > 0"])
     >>> first = proof.step("square", "4*x*y == (x + y)^2 - (x - y)^2")
@@ -95,24 +110,31 @@ class Derivation:
         name: str,
         claim: Claim | str | None = None,
         *,
-        given: Any = (),
-        params: Any = (),
+        given: object = (),
+        params: object = (),
         let: Mapping[str, Formula] | None = None,
-        step: Formula = None,
-        adaptive: Formula = None,
+        step: Formula | None = None,
+        adaptive: Formula | None = None,
         steps: int = 12,
+        assume: object = (),
+        update: Formula | None = None,
+        first: Formula | None = None,
     ) -> None:
-        """`steps` is how far runs are followed when a step is checked on instances."""
-        self.name, self.steps = str(name), limits.whole_number(steps, "steps", 0, limits.STEPS)
+        self.name = str(name)
+        self.steps = limits.whole_number(steps, "steps", 0, limits.STEPS)
         self.claim = claim if claim is None or isinstance(claim, Claim) else find(claim).claim
         base = self.claim or Claim("0 == 0")
-        standing = [written for plain, written in base.hypotheses if not axes(plain)]
+        standing = [written for plain, written in base.selections if not axes(plain)]
+        algorithm = base.algorithm
+        if any(formula is not None for formula in (step, adaptive, update)):
+            algorithm = choose(step, adaptive, update=update, first=algorithm.first)
         self._setting = base.replace(
             statement="0 == 0",
             given=[*standing, *listed(given)],
-            params=[*base.params, *listed_names(params)],
+            assume=[*base.assume, *listed(assume)],
+            params=[*base.params, *base.declarations, *listed_names(params)],
             let=base.let | named(let, "definition"),
-            algorithm=base.algorithm if step is None and adaptive is None else choose(step, adaptive),
+            algorithm=algorithm.starting_at(first),
         )
         self.written: list[Step] = []
         self._implied_conclusion: Step | None = None
@@ -122,22 +144,22 @@ class Derivation:
         self,
         label: str,
         statement: Formula,
-        given: Any = (),
+        given: object = (),
         *,
-        using: Any = (),
+        using: object = (),
         cite: str | None = None,
         induction: int | None = None,
         expect: str | None = None,
         steps: int | None = None,
-        **rule: Formula,
+        **rule: Any,
     ) -> Step:
         """Add a step. One that starts with a relation goes on from the last, with its hypotheses and algorithm.
 
         `using` lists earlier steps and other derivations. `cite` names a textbook fact. `induction` is the k from which
         to argue by induction. `expect` is the documented status. `step=` or `adaptive=` give it another algorithm.
         """
-        for key in rule.keys() - _RULE_OPTIONS:
-            raise InputError(f"A step has no option {quote(key)}.{suggestion(key, [*_RULE_OPTIONS, *_STEP_OPTIONS])}")
+        for key in rule.keys() - set(OPTIONS):
+            raise InputError(f"A step has no option {quote(key)}.{suggestion(key, [*OPTIONS, *_STEP_OPTIONS])}")
         if not (cite is None or isinstance(cite, str)):
             raise InputError(f"cite must be text that names the fact, not {quote(cite)}.")
         conditions, algorithm = listed(given), self._setting.algorithm
@@ -150,8 +172,10 @@ class Derivation:
             algorithm = last.algorithm
         if induction is not None and limits.whole_number(induction, "induction", 0, limits.STEPS):
             conditions = [*conditions, f"k >= {induction}"]
+        first = rule.pop("first", None)
         if any(value is not None for value in rule.values()):
-            algorithm = choose(**rule)
+            algorithm = choose(**rule, first=algorithm.first)
+        algorithm = algorithm.starting_at(first)
         claim = self._setting.replace(
             statement=statement, given=[*self._setting.given, *conditions], name=None, algorithm=algorithm
         )
@@ -160,9 +184,9 @@ class Derivation:
     def scalar(
         self,
         label: str,
-        variables: Any,
+        variables: object,
         statement: Formula,
-        given: Any = (),
+        given: object = (),
         *,
         expect: str | None = None,
         **options: Any,
@@ -172,11 +196,16 @@ class Derivation:
         names = [new_name(getattr(key, "name", key), "variable") for key in listed_names(variables)]
         # The step's own variables hide the setting's definitions and fixed values.
         definitions: dict[str, Formula] = {key: node for key, node in setting.let.items() if key not in names}
-        fixed = {key: value for key, value in setting.parameters.items() if key not in names}
+        fixed = {
+            key: value for key, value in (*setting.parameters.items(), *setting.tables.items()) if key not in names
+        }
         # eta is positive everywhere. Among variables that may be any reals, that must be on show.
         ranges = ["eta > 0"] if "eta" in names else []
+        others = [
+            one for key, one in setting.declared.items() if key not in names and (key in setting.params or one.is_table)
+        ]
         self._setting = setting.replace(
-            given=ranges, params=[*setting.params, *names], let=definitions, parameters=fixed
+            given=ranges, assume=(), params=[*others, *map(Parameter, names)], let=definitions, parameters=fixed
         )
         try:
             return self.step(
@@ -209,10 +238,14 @@ class Derivation:
         if all(step.owner is self and step.claim.let == self._setting.let for step in steps):
             ends = steps[0].claim.statement.args[0], steps[-1].claim.statement.args[1]
         given = dict.fromkeys(step.claim.inlined(condition) for step in steps for condition in step.claim.given)
-        params = [name for step in steps for name in step.claim.params if name not in self._setting.let]
+        assumed = dict.fromkeys(step.claim.inlined(condition) for step in steps for condition in step.claim.assume)
+        params = [
+            step.claim.declared[key] for step in steps for key in step.claim.params if key not in self._setting.let
+        ]
         claim = self._setting.replace(
             statement=Node(min(sorted(signs), key=len, default="=="), ends),
             given=list(given),
+            assume=list(assumed),
             params=params,
             algorithm=_common_algorithm(label, steps),
             name=None,
@@ -224,7 +257,7 @@ class Derivation:
 
     def conclude(
         self,
-        *using: Any,
+        *using: object,
         expect: str | None = None,
         induction: int | None = None,
         steps: int | None = None,
@@ -266,7 +299,7 @@ class Derivation:
             raise InputError(f"The derivation {quote(self.name)} has no steps.")
         return next((step for step in steps if step.label == CONCLUSION), steps[-1])
 
-    def _uses(self, using: Any, claim: Claim) -> tuple[Use, ...]:
+    def _uses(self, using: object, claim: Claim) -> tuple[Use, ...]:
         uses, labelled = [], {step.label: step for step in self.written}
         for item in listed(using):
             if (
@@ -279,7 +312,7 @@ class Derivation:
             use = source if isinstance(source, Use) else source.at()
             for node in use.values.values():
                 require_known(node, [*claim.params, *claim.let])
-            uses.append(replace(use, values={key: claim.plain(node) for key, node in use.values.items()}))
+            uses.append(replace(use, values={key: _put_for(key, node, use, claim) for key, node in use.values.items()}))
         return tuple(uses)
 
     def _add(self, step: Step) -> Step:
@@ -308,10 +341,11 @@ class Derivation:
     def __repr__(self) -> str:
         return f"Derivation({self.name!r}, {len(self.written)} steps)"
 
-    def _repr_html_(self) -> str:
-        from npgverify.derivation.proving import prove_all
 
-        return prove_all([self])[0]._repr_html_()
+def _put_for(key: str, value: Node, use: Use, claim: Claim) -> Node:
+    """A table's value is written into the premise, and a number's is handed to the algebra."""
+    is_a_table = key != "k" and use.step.claim.declared[key].is_table
+    return claim.inlined(value) if is_a_table else claim.plain(value)
 
 
 def _common_algorithm(label: str, links: Sequence[Step]) -> Algorithm:

@@ -8,6 +8,8 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
+from npgverify.catalogue.papers import FIRST
+from npgverify.catalogue.seeded_tables import seeded_tables
 from npgverify.claims.certificate import Certificate, certify
 from npgverify.claims.claim import Claim
 from npgverify.claims.examination import examine
@@ -16,21 +18,17 @@ from npgverify.claims.judge import Runs
 from npgverify.claims.series import spread, thresholds
 from npgverify.derivation.inference import NOT_SHOWN, Contradiction, Inference, Premise, infer
 from npgverify.derivation.two_by_two import holds_on_two_by_two
-from npgverify.engines.schedule import StepError
 from npgverify.engines.setting import split_values
-from npgverify.errors import InputError
-from npgverify.language.tree import BINDERS, free_names
+from npgverify.errors import InputError, StepError
+from npgverify.language.tree import BINDERS
 from npgverify.language.vocabulary import ALONG_THE_RUN, PRIMITIVES
 from npgverify.mdp.optimum import read_policy
-from npgverify.paper.cases import Case, counterexamples, structured
-from npgverify.paper.entry import DEFAULTS
 from npgverify.rationals import rational
 from npgverify.search.falsifying import quick_counterexample
 
-_LONGEST_CASE = 2000
 _STEPS_PER_CASE = 12
 _BITS = 1024
-_OF_MODELS = ALONG_THE_RUN | {name for name, axes in PRIMITIVES.items() if "s" in axes}
+_OF_MODELS = ALONG_THE_RUN | {name for name, primitive in PRIMITIVES.items() if "s" in primitive.axes}
 _OTHER_VALUES = [Fraction(text) for text in ("1/2", "2", "1", "1/10", "3/2", "5", "9/10")]
 
 
@@ -67,9 +65,10 @@ def gather(questions: Sequence[Question]) -> list[Evidence]:
 
 
 def _evidence(question: Question, runs: dict[object, Runs]) -> Evidence:
-    claim, evidence = question.claim, Evidence()
+    claim = question.claim
+    evidence = Evidence()
     parts = [part for node in claim.conclusions for part in node.walk()]
-    evidence.about_trajectories = any(part.value in _OF_MODELS or part.op in BINDERS for part in parts)
+    evidence.about_trajectories = any(part.value in _OF_MODELS or part.op in (*BINDERS, "table") for part in parts)
     # Looking for a witness first also guards the provers: nothing false on these instances can be called proved.
     _try_cases(question, evidence, runs)
     try:
@@ -89,35 +88,35 @@ def _evidence(question: Question, runs: dict[object, Runs]) -> Evidence:
     return evidence
 
 
-@cache
-def _cases() -> list[Case]:
-    return [case for case in counterexamples() + structured()[::2] if case.steps <= _LONGEST_CASE]
+_cases = cache(FIRST.quick_cases)
 
 
 def _try_cases(question: Question, evidence: Evidence, runs: dict[object, Runs]) -> None:
     claim = question.claim
     hypotheses_alone = claim.replace(statement="0 <= 1")
     for number, case in enumerate(_cases()):
-        known = DEFAULTS | claim.defaults | split_values(case.values)[0]
+        known = {**FIRST.defaults, **claim.defaults, **split_values(case.values).numbers}
         values = {
             name: rational(known.get(name, _OTHER_VALUES[(number + i * (1 + number // 7)) % 7]), name)
-            for i, name in enumerate(claim.free)
+            for i, name in enumerate(claim.free_numbers)
         } | claim.parameters
+        policy = read_policy(case.mdp, case.policy) if case.policy and not claim.rule.first else None
         instance = Instance(
-            case.mdp if claim.needs_mdp else None, values, case.policy and read_policy(case.mdp, case.policy)
+            case.mdp if claim.needs_mdp else None, values, policy, seeded_tables(claim, case.mdp, case.name)
         )
-        last = min(case.adaptive_steps if claim.rule.kind == "adaptive" else case.steps, question.steps)
+        last = min(case.adaptive_steps if claim.rule.has_a_level else case.steps, question.steps)
         steps = spread(last, _STEPS_PER_CASE, [k + i for k in thresholds(claim, instance).values() for i in (0, 1)])
-        in_rule = set().union(*map(free_names, claim.rule.formulas))
-        shared = runs.setdefault((number, *sorted(item for item in values.items() if item[0] in in_rule)), {})
+        # A run that is shared would keep to itself which steps of a table it has read.
+        shared = {} if instance.tables else runs.setdefault(number, {})
         try:
+            instance = instance.fitted()
             outcome = examine(claim, instance, steps, worst=True, cap=_BITS, runs=shared)
             if outcome.undecided and not evidence.hypotheses_met:
                 evidence.hypotheses_met = bool(examine(hypotheses_alone, instance, steps, cap=_BITS, runs=shared).steps)
         except StepError:
             continue
-        if outcome.violation:
-            evidence.certificate = certify(claim, outcome.violation, outcome.bits)
+        if violation := outcome.with_finite_tables().violation:
+            evidence.certificate = certify(claim, violation, outcome.bits)
             return
         evidence.hypotheses_met |= bool(outcome.steps)
         evidence.skipped |= bool(outcome.skipped)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import sympy
 import z3
 
+from npgverify.arithmetic.axes import ACTION, STATE, K
 from npgverify.claims.claim import Claim
 from npgverify.derivation import solver
 from npgverify.derivation.algebra import Algebra, Obligation, Place
@@ -18,7 +19,7 @@ from npgverify.derivation.terms import Condition, OutOfReach, k
 from npgverify.derivation.time_limit import time_limit
 from npgverify.language.shapes import axes
 from npgverify.language.tree import Node, free_names, name, number
-from npgverify.language.vocabulary import ACTION, ALONG_THE_RUN, STATE, K
+from npgverify.language.vocabulary import ALONG_THE_RUN
 
 _GAVE_UP = (OutOfReach, RecursionError, ZeroDivisionError, sympy.PolynomialError, z3.Z3Exception)
 _NO_EQUALITY = ("<", ">", "!=", "and", "or")
@@ -68,6 +69,8 @@ def _applies(premise: Premise, claim: Claim) -> bool:
     """Whether the premise was shown in a setting that covers the claim's. Definitions are written out in both."""
     shown = premise.claim
     if not shown.parameters.items() <= claim.parameters.items():
+        return False
+    if not shown.tables.items() <= claim.tables.items():
         return False
     if "Delta" in shown.names - claim.names:
         return False  # it was shown only for Δ < ∞

@@ -11,7 +11,7 @@ from npgverify.claims.certificate import Certificate
 from npgverify.claims.claim import Claim
 from npgverify.derivation.derivation import CONCLUSION, STATUSES, Derivation, Step
 from npgverify.derivation.evidence import Evidence, Question, gather
-from npgverify.derivation.inference import Premise
+from npgverify.derivation.instantiating import premise_for
 from npgverify.display import Displayed
 from npgverify.errors import InputError, quote
 from npgverify.progress import tracked
@@ -158,7 +158,7 @@ def _title(step: Step) -> str:
 
 
 def _question(step: Step) -> Question:
-    premises = [Premise(use.step.claim, use.values) for use in step.uses if not use.step.flaw]
+    premises = [premise_for(step.claim, use.step.claim, use.values) for use in step.uses if not use.step.flaw]
     steps = step.owner.steps if step.steps is None else step.steps
     return Question(_title(step), step.claim, premises, step.induction, steps, step.concludes)
 

@@ -9,18 +9,22 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Iterator
 from functools import cache
+from typing import cast
 
 import sympy
 from flint import fmpq
 from sympy.polys.fields import FracElement, FracField
 from sympy.polys.matrices import DomainMatrix
 
+from npgverify.arithmetic.axes import ACTION, STATE, K
+from npgverify.arithmetic.numbers import Numbers
+from npgverify.arithmetic.points import Source
+from npgverify.arithmetic.pointwise import Pointwise
 from npgverify.claims.claim import Claim
 from npgverify.derivation.terms import OutOfReach
 from npgverify.derivation.time_limit import time_limit
-from npgverify.language.evaluator import Evaluator
+from npgverify.evaluation.evaluator import Evaluator
 from npgverify.language.tree import Node, free_names
-from npgverify.language.vocabulary import ACTION, STATE, K
 
 _OTHER_SHAPES = ((3,), (1, 3, 4), (3, 2, 5, 2, 3))
 """The number of actions in each state."""
@@ -44,11 +48,12 @@ def holds_on_two_by_two(claim: Claim) -> bool:
 
 
 def _holds_on(model: _Model, equation: Node) -> bool:
-    evaluator = Evaluator(model, model, {})
-    left, right = (evaluator.compile(side) for side in equation.args)
+    # The operations that are allowed need only a part of each interface.
+    tables = Pointwise(cast(Numbers, model), cast(Source, model))
+    left, right = map(Evaluator(tables).compile, equation.args)
     for s in model.states():
         for a, _ in model.actions(s):
-            evaluator.point.update({K: 0, STATE: s, ACTION: a})
+            tables.point.update({K: 0, STATE: s, ACTION: a})
             if left() - right() != 0:
                 return False
     return True
@@ -143,7 +148,9 @@ class _Model:
     def _visitation(self, k: int, n: int) -> FracElement:
         return (1 - self._gamma) * sum(self._start[s] * self._inverse(k)[s][n] for s in self.states())
 
-    def primitive(self, name: str) -> Callable[..., FracElement]:
+    def reader(self, name: str) -> Callable[..., FracElement] | None:
+        if name == "gap":
+            return None  # it has a formula
         known: dict[str, Callable[..., FracElement]] = {
             "gamma": lambda: self._gamma,
             "rho": lambda s: self._start[s],

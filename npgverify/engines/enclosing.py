@@ -1,31 +1,25 @@
-"""A ball run that goes on, with wide enclosures, where the adaptive step cannot be followed."""
+"""A ball run that goes on, with wide enclosures, where a step cannot be followed."""
 
 from __future__ import annotations
 
-import math
-
 from flint import arb
 
-from npgverify.engines.balls import BallRun, Tie, Tower
-from npgverify.engines.frames import Frame
-from npgverify.language.balls import Number, Unsettled
+from npgverify.arithmetic.balls import Number, Unsettled
+from npgverify.engines.balls import KernelRun
+from npgverify.engines.frames import Frame, Tie, Tower
 
 
-class EnclosingRun(BallRun):
-    """Goes on where the adaptive step cannot be found: NPG never raises a gap, so each stays between 0 and the last."""
-
-    trouble: Unsettled | None = None
-    blurred_from: float = math.inf
+class EnclosingRun(KernelRun):
+    """Only for a method that never raises a gap: then each stays between 0 and the last one known."""
 
     def advance(self, frame: Frame) -> Frame:
         if frame.k < self.blurred_from:
             try:
                 return super().advance(frame)
             except (Tie, Tower) as trouble:
-                if self.algorithm.kind != "adaptive":
-                    raise
-                self.trouble, self.blurred_from = trouble, frame.k + 1
-        self.schedule(frame.k)  # the step must still be one that (3.1) allows
+                self.trouble = trouble
+                self.blurred_from = frame.k + 1
+        self.schedule(frame.k)  # the step must still be one that the method allows
         tops = [arb(gap).abs_upper() for gap in frame.gaps]
         pi = [
             [_up_to(arb(1).min(top / move.regret) if move.regret else arb(1)) for move in moves]

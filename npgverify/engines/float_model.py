@@ -2,32 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from flint import arb, fmpq
 from scipy.linalg import lapack
 
-from npgverify.engines.reduction import Reduced
+from npgverify.arithmetic.balls import precision
+from npgverify.engines.logs import USE_BALLS, log_of, log_sum
+from npgverify.engines.reduction import Move, Reduced
 from npgverify.errors import Undecided
-from npgverify.language.balls import is_zero, precision
 from npgverify.mdp.approximate import float_matrix, sparse_factors
 from npgverify.mdp.rows import NO_ROW
 
-USE_BALLS = "Use --engine ball or --engine mp."
 _SMALL = 1e-140
 """Above this, what underflowed on the way is far below rounding."""
-
-
-def log_of(value: Any) -> float:
-    with precision(64):
-        return float(arb(value).mid().log()) if not is_zero(value) else -np.inf
-
-
-def log_sum(logs: np.ndarray, axis: int = 0) -> np.ndarray:
-    top = np.maximum(logs.max(axis=axis, initial=-np.inf), -1e308)
-    return top + np.log(np.exp(logs - np.expand_dims(top, axis)).sum(axis=axis))
 
 
 class FloatModel:
@@ -57,7 +47,7 @@ class FloatModel:
         else:
             self._prepare_sparse()
 
-    def table(self, read: Any) -> np.ndarray:
+    def table(self, read: Callable[[Move], fmpq]) -> np.ndarray:
         return np.array([_float(read(move)) if move else 0.0 for move in self._moves]).reshape(self.width, -1)
 
     @cached_property
@@ -87,7 +77,7 @@ class FloatModel:
         )
         self._matrix = csc_array((np.ones(len(distinct)), *pattern), shape=(size, size))
 
-    def solver(self, pi: np.ndarray) -> Any:
+    def solver(self, pi: np.ndarray) -> Callable[..., np.ndarray]:
         """A function that solves with I - γP_π, or with its transpose. Pivots stay on the diagonal."""
         if self.dense:
             system = np.matmul(np.negative(pi.T, order="C")[:, None, :], self._by_state).reshape(self.size, self.size)
@@ -101,7 +91,7 @@ class FloatModel:
         sparse = sparse_factors(self._matrix, "NATURAL")
         return lambda right, transposed=False: sparse.solve(right[self._order], "NT"[transposed])[self._place]
 
-    def evaluate(self, pi: np.ndarray, log_pi: Any) -> tuple[np.ndarray, np.ndarray]:
+    def evaluate(self, pi: np.ndarray, log_pi: Callable[[], np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
         """log δ, and δ as far as floats can hold it. `log_pi` is called if π itself has underflowed too much."""
         solve, costs = self.solver(pi), np.add.reduce(pi * self.regrets)
         gaps = solve(costs)

@@ -3,234 +3,198 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
-from fractions import Fraction
-from typing import Any
+from typing import NoReturn
 
 import mpmath
 import numpy as np
 from flint import arb
 
-from npgverify.engines.algorithms import Algorithm
-from npgverify.engines.evaluation import evaluate_exactly
-from npgverify.engines.float_model import USE_BALLS, FloatModel, log_of, log_sum
+from npgverify.arithmetic.balls import Number, Unsettled, precision
+from npgverify.arithmetic.decimals import to_mpf
+from npgverify.engines.float_model import FloatModel
 from npgverify.engines.iterate import Iterate
-from npgverify.engines.reduction import Reduced
+from npgverify.engines.kernels import KERNELS
+from npgverify.engines.logs import ROUNDING, SCHEDULE_BITS, USE_BALLS, log_of, log_sum
 from npgverify.engines.schedule import Schedule
+from npgverify.engines.source import RunSource
+from npgverify.engines.starting import Setup
 from npgverify.errors import Undecided, notify
-from npgverify.language.balls import Number, Unsettled, precision
-from npgverify.language.decimals import to_mpf
 from npgverify.language.tree import free_names
-from npgverify.language.vocabulary import in_primitives
-from npgverify.rationals import to_flint
+from npgverify.language.vocabulary import ALONG_THE_RUN
 
-_NEAR_TIE = 1e-9
-_ROUNDING = 1e-13
-_FEW_DIGITS, _NO_DIGITS = 1e9, 1e14
-"""Sizes of a logit at which its exponential has about six correct digits, and about one."""
+_FEW_DIGITS = 1e9
+"""The size of a logit at which its exponential has about six correct digits."""
+_NO_DIGITS = 1e14
+"""And about one."""
 _NEGLIGIBLE_LOGIT = 40
+"""exp(-40) is below the rounding of 1."""
 _CLEAR_STEP = 1e-6
 """The relative error that a step may have."""
+_LARGEST_STEP = 1e300
+_LEAST_PLAIN_GAP = 1e-290
+"""A smaller gap is added up from logarithms."""
 
 
-def float_iterates(
-    model: Reduced, algorithm: Algorithm, parameters: Mapping[str, Fraction], steps: int
-) -> Iterator[Iterate]:
-    run = None
-    for _ in range(steps + 1):
-        try:
-            with np.errstate(all="ignore"):
-                if run is None:
-                    run = FloatRun(model, algorithm, parameters)
-                else:
-                    run.advance()
-                iterate = run.iterate()
-        except Unsettled:
-            raise Undecided(f"Rounding leaves the value of the step formula unclear. {USE_BALLS}") from None
-        yield iterate
+class LogRun:
+    """The state of a run in floats. Tables are indexed [move, class], and gaps are in the units of the regrets."""
 
-
-class FloatRun:
-    def __init__(self, model: Reduced, algorithm: Algorithm, parameters: Mapping[str, Fraction]) -> None:
-        self.model, self.algorithm = model, algorithm
-        self.floats = model.cache.get("floats") or model.cache.setdefault("floats", FloatModel(model))
-        self.k, self._moved, self._warned = 0, False, False
+    def __init__(self, setup: Setup) -> None:
+        self.model = setup.model
+        self.algorithm = setup.algorithm
+        cache = self.model.cache
+        self.floats: FloatModel = cache.get("floats") or cache.setdefault("floats", FloatModel(self.model))
+        self.k = 0
+        self.step: Number | None = None
+        """The one that led here."""
+        self._warned = False
         self._log_unit = log_of(self.floats.unit)
-        self._largest_loss = float(1 / (1 - model.gamma))
-        """In the units of the regrets."""
-        self._step: Any = None
-        self._scaled_step: tuple[Any, float] = None, 0.0
-        self._first_logits = np.log(self.floats.first)
-        self._set_logits(self._first_logits)
-        looks_back = any(
-            part.op in ("at", "recurrence") and free_names(part) & {"state_gap", "pi", "d"}
-            for node in algorithm.formulas
-            for part in in_primitives(node).walk()
-        )
-        self._history = [(self._log_gaps, self._logits)] if looks_back else None
-        with precision(128):
-            self._schedule = Schedule(algorithm, model, self, parameters)
-
-    def _set_logits(self, logits: np.ndarray) -> None:
-        self._logits = logits = logits - np.maximum.reduce(logits)
-        weights = np.exp(logits)
-        weights /= np.add.reduce(weights)
-        self._pi = weights
-        self._log_gaps, self._gaps = self.floats.evaluate(self._pi, self._log_pi)
-
-    def _log_pi(self) -> np.ndarray:
-        return self._logits - log_sum(self._logits)
+        self._has_a_policy = self.algorithm.has_a_policy
 
     def advance(self) -> None:
-        kind, stop, floats = self.algorithm.kind, self._schedule.stop, self.floats
-        self._step = None
-        if stop is not None and self.k > stop:
-            pass
-        elif kind == "value-iteration":
-            self._log_gaps = floats.log_losses(self._log_gaps).min(axis=0)
-            self._gaps = np.exp(self._log_gaps)
-        elif kind == "policy-iteration" or self.k == stop:
-            self._go_greedy()
-        else:
-            losses = floats.losses(self._gaps)
-            step = self._least_step(losses) if kind == "adaptive" else self._plain_step()
-            if not step < 1e300:
-                raise Undecided(f"The step at k = {self.k} is too large for floats. {USE_BALLS}")
-            if kind == "projected-gradient":
-                self._project(step * self.floats.solver(self._pi)(floats.rho, True) * losses)
-            elif step:
-                if step * self._largest_loss > _FEW_DIGITS:
-                    self._require_clear_leaders(step * losses)
-                self._set_logits(self._logits - step * losses)
-            self._moved = self._moved or bool(step)
-        self.k += 1
-        if self._history:
-            self._history.append((self._log_gaps, self._logits))
+        raise NotImplementedError
 
-    def _require_clear_leaders(self, falls: np.ndarray) -> None:
-        """Rounding in a huge fall decides between two actions that are nearly tied."""
-        logits = self._logits - falls
-        in_play = logits - logits.max(axis=0) > -_NEGLIGIBLE_LOGIT - _ROUNDING * falls
-        contested = in_play & (in_play.sum(axis=0) > 1)
-        if (falls[contested] > _FEW_DIGITS).any():
-            raise Undecided(f"At k = {self.k} the step is too large for floats to weigh tied actions. {USE_BALLS}")
-        if (falls[in_play] > _FEW_DIGITS).any():
-            self._warn(f"At k = {self.k} the step is so large that floats may know fewer than six digits of later gaps")
+    def set_logits(self, logits: np.ndarray) -> None:
+        self.logits = logits = logits - np.maximum.reduce(logits)
+        weights = np.exp(logits)
+        weights /= np.add.reduce(weights)
+        self.pi = weights
+        self.log_gaps, self.gaps = self.floats.evaluate(self.pi, self.log_pi)
 
-    def _scheduled(self) -> Number:
-        """η_k or L_k, if rounding in what its formula reads leaves it clear."""
-        value = self._schedule(self.k)
-        if isinstance(value, arb) and not value.rad() <= _CLEAR_STEP * (abs(value.mid()) + _CLEAR_STEP):
-            raise Unsettled
-        return value
+    def log_pi(self) -> np.ndarray:
+        return self.logits - log_sum(self.logits)
 
-    def _warn(self, trouble: str) -> None:
+    def losses(self) -> np.ndarray:
+        return self.floats.losses(self.gaps)
+
+    def warn(self, trouble: str) -> None:
         if not self._warned:
             self._warned = True
             notify(f"{trouble}. {USE_BALLS}")
 
-    def _plain_step(self) -> float:
-        """η_k in the units of the regrets."""
-        self._step = self._schedule.constant
-        if self._step is None or self._step is not self._scaled_step[0]:
-            with precision(128):
-                self._step = self._scheduled()
-                self._scaled_step = self._step, float(arb(self._step * self.floats.unit))
-        return self._scaled_step[1]
-
-    def _least_step(self, losses: np.ndarray) -> float:
-        losses = np.where(self.floats.present, losses, np.inf)
-        least = losses.min(axis=0)
-        leads = losses - least
-        # A gap held as a logarithm has fewer digits the smaller it is.
-        close = leads <= least * _NEAR_TIE * (1 + np.minimum(np.abs(self._log_gaps).max(), 700)) + 1e-290
-        if close.sum() > self.floats.size:
-            leads = self._exact_leads(close)
-        lead = np.where(leads > 0, leads, np.inf).min(axis=0)
-        with precision(128):
-            level = float(arb(self._scheduled()))
-            surprise = math.log(self.model.mdp.n_actions) - np.log(self.floats.least_share) - self._log_pi()
-            multiple = float(arb(to_flint(self.algorithm.multiple)))
-            step = multiple * np.where(leads == 0, (level + surprise) / lead, 0).max()
-            self._step = arb(step) / self.floats.unit
-        return step
-
-    def _exact_leads(self, close: np.ndarray) -> np.ndarray:
-        """Settle a near tie at the first policy, which is rational. Later ones are beyond floats."""
-        leads = np.full(close.shape, np.inf)
-        if not self._moved:
-            _, table = evaluate_exactly(self.model, [[move.mass for move in moves] for moves in self.model.moves])
-            for i, losses in enumerate(table):
-                exact = [(loss - min(losses)) / self.floats.unit for loss in losses]
-                leads[: len(losses), i] = [max(math.exp(log_of(lead)), 1e-300) if lead else 0 for lead in exact]
-        if self._moved or leads[leads > 0].min(initial=1) < _NEAR_TIE:
-            where = self.model.mdp.place(self.model.state_class.index(int(close.sum(axis=0).argmax())))
-            raise Undecided(
-                f"At k = {self.k}, floats cannot resolve a near tie between actions at {where}. {USE_BALLS}"
-            )
-        return leads
-
-    def _go_greedy(self) -> None:
-        logs = self.floats.log_losses(self._log_gaps)
-        least = logs.min(axis=0)
-        best = (logs == least) | (
-            logs - least <= _ROUNDING * (1 + np.abs(np.maximum(least, -1e308))) * (least > -np.inf)
-        )
-        if ((best.sum(axis=0) > 1) & (least > -np.inf)).any():
-            self._warn(f"At k = {self.k}, actions that floats cannot tell apart are taken to be tied")
-        kept = np.where(best, self._logits, -np.inf)
-        self._set_logits(np.where(kept.max(axis=0) > -np.inf, kept, np.where(best, self._first_logits, -np.inf)))
-
-    def _project(self, falls: np.ndarray) -> None:
-        present = self.floats.present
-        copies = np.where(present, 1 / self.floats.least_share, 0)
-        points = np.where(present, self._pi * self.floats.least_share - falls, -np.inf)
-        points = np.maximum(points - points.max(axis=0), -2)
-        order = np.argsort(-points, axis=0)
-        ranked, counts = np.take_along_axis(points, order, 0), np.take_along_axis(copies, order, 0)
-        level = (((ranked * counts).cumsum(axis=0) - 1) / counts.cumsum(axis=0)).max(axis=0)
-        self._set_logits(np.log(np.maximum(points - level, 0) * copies))
+    def require_clear_leaders(self, logits: np.ndarray, falls: np.ndarray) -> None:
+        """Rounding in a huge fall decides between two actions that are nearly tied."""
+        in_play = logits - logits.max(axis=0) > -_NEGLIGIBLE_LOGIT - ROUNDING * falls
+        contested = in_play & (in_play.sum(axis=0) > 1)
+        if (falls[contested] > _FEW_DIGITS).any():
+            raise Undecided(f"At k = {self.k} the step is too large for floats to weigh tied actions. {USE_BALLS}")
+        if (falls[in_play] > _FEW_DIGITS).any():
+            self.warn(f"At k = {self.k} the step is so large that floats may know fewer than six digits of later gaps")
 
     def iterate(self) -> Iterate:
-        logs, gap = self._log_gaps, float(self.floats.rho @ self._gaps)
-        log_gap = math.log(gap) if gap > 1e-290 else float(log_sum(logs + self.floats.log_rho))
+        logs = self.log_gaps
+        gap = float(self.floats.rho @ self.gaps)
+        log_gap = math.log(gap) if gap > _LEAST_PLAIN_GAP else float(log_sum(logs + self.floats.log_rho))
         if not log_gap > -_FEW_DIGITS:
             self._require_digits(log_gap if log_gap != -np.inf else logs.max())
-        details = (
-            _Shifted(logs, self._log_unit),
-            None if self.algorithm.kind == "value-iteration" else _LogPolicy(self._logits),
-        )
         unit = self._log_unit
-        return Iterate(self.k, log_gap + unit, float(logs[logs.argmax()]) + unit, self._step, self.model, _exp, details)  # type: ignore[arg-type]
+        policy = _LogPolicy(self.logits) if self._has_a_policy else None
+        largest = float(logs[logs.argmax()])
+        return Iterate(
+            self.k, log_gap + unit, largest + unit, self.step, self.model, _exp, _Shifted(logs, unit), policy
+        )
+
+    def may_have_no_gap(self) -> bool:
+        """Whether the last step can have made the gap exactly 0."""
+        return True
 
     def _require_digits(self, log_gap: float) -> None:
-        if (
-            log_gap > -_FEW_DIGITS
-            or (log_gap == -np.inf and self._step is None)
-            or self.algorithm.kind == "projected-gradient"
-        ):
+        if log_gap > -_FEW_DIGITS or (log_gap == -np.inf and self.may_have_no_gap()):
             return
         if not log_gap > -_NO_DIGITS:
             raise Undecided(f"At k = {self.k} the gap is so small that floats know none of its digits. {USE_BALLS}")
-        self._warn(f"From k = {self.k} on, the gap is so small that floats know fewer than six of its digits")
+        self.warn(f"From k = {self.k} on, the gap is so small that floats know fewer than six of its digits")
 
-    # What a step formula may read.
 
-    def _past(self, k: int) -> tuple[np.ndarray, np.ndarray]:
-        if k:
-            self._schedule.require_past(k)
-        return self._history[k] if self._history else (self._log_gaps, self._logits)
+class FloatRun(LogRun):
+    """A run of a method by its tuned kernel."""
 
-    def gaps(self, k: int) -> Any:
-        return _Exponentials(_Shifted(self._past(k)[0], self._log_unit))
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._kernel = KERNELS[self.algorithm.kernel]
+        self.has_moved = False
+        self._largest_loss = float(1 / (1 - self.model.gamma))
+        """In the units of the regrets."""
+        self._converted_step: Number | None = None
+        self._scaled_step = 0.0
+        self.first_logits = np.log(self.floats.first)
+        self.set_logits(self.first_logits)
+        self._past = _Past(self)
+        with precision(SCHEDULE_BITS):
+            self.schedule = Schedule(self.algorithm, RunSource(self.model, setup.values, self._past))
+            self.schedule.fix_stop(has_moves=True)
 
-    def policy(self, k: int) -> Any:
-        return _Exponentials(_LogPolicy(self._past(k)[1]))
+    def advance(self) -> None:
+        self.step = None
+        self._kernel.in_floats(self)
+        self.k += 1
+        if self._past.history:
+            self._past.history.append((self.log_gaps, self.logits))
+
+    def may_have_no_gap(self) -> bool:
+        return self.step is None or self._kernel.reaches_zero
+
+    def require_moderate(self, step: float) -> None:
+        if not step < _LARGEST_STEP:
+            raise Undecided(f"The step at k = {self.k} is too large for floats. {USE_BALLS}")
+
+    def lower_logits(self, step: float, losses: np.ndarray) -> None:
+        if not step:
+            return
+        falls = step * losses
+        if not step * self._largest_loss <= _FEW_DIGITS:
+            self.require_moderate(step)
+            self.require_clear_leaders(self.logits - falls, falls)
+        self.set_logits(self.logits - falls)
+        self.has_moved = True
+
+    def scheduled(self) -> Number:
+        """η_k or L_k, if rounding in what its formula reads leaves it clear."""
+        value = self.schedule(self.k)
+        if isinstance(value, arb) and not value.rad() <= _CLEAR_STEP * (abs(value.mid()) + _CLEAR_STEP):
+            raise Unsettled
+        return value
+
+    def plain_step(self) -> float:
+        """η_k in the units of the regrets."""
+        self.step = self.schedule.constant
+        if self.step is None or self.step is not self._converted_step:
+            with precision(SCHEDULE_BITS):
+                self.step = self._converted_step = self.scheduled()
+                self._scaled_step = float(arb(self.step * self.floats.unit))
+        return self._scaled_step
+
+
+class _Past:
+    """The run as a step formula reads it: in balls."""
+
+    def __init__(self, run: FloatRun) -> None:
+        self._run = run
+        parts = (part for node in run.algorithm.plain_formulas for part in node.walk())
+        looks_back = any(part.op in ("at", "recurrence") and free_names(part) & ALONG_THE_RUN for part in parts)
+        self.history = [(run.log_gaps, run.logits)] if looks_back else []
+
+    def _at(self, k: int) -> tuple[np.ndarray, np.ndarray]:
+        self._run.schedule.require_past(k)
+        return self.history[k] if self.history else (self._run.log_gaps, self._run.logits)
+
+    def gaps(self, k: int) -> _Exponentials:
+        log_gaps, _ = self._at(k)
+        return _Exponentials(_Shifted(log_gaps, log_of(self._run.floats.unit)))
+
+    def policy(self, k: int) -> _Exponentials:
+        _, logits = self._at(k)
+        return _Exponentials(_LogPolicy(logits))
+
+    def step(self, k: int) -> NoReturn:
+        raise AssertionError("no step reads what depends on the step")
+
+    greedy_gaps = step
 
 
 class _Shifted:
     def __init__(self, logs: np.ndarray, shift: float) -> None:
-        self._logs, self._shift = logs, shift
+        self._logs = logs
+        self._shift = shift
 
     def __getitem__(self, i: int) -> float:
         return float(self._logs[i]) + self._shift
@@ -247,17 +211,17 @@ class _LogPolicy:
 class _Exponentials:
     """A table of logarithms, read as balls."""
 
-    def __init__(self, logs: Any) -> None:
+    def __init__(self, logs: _Shifted | _LogPolicy) -> None:
         self._logs = logs
 
-    def __getitem__(self, i: int) -> Any:
+    def __getitem__(self, i: int) -> _Exponentials | arb:
         entry = self._logs[i]
         if not isinstance(entry, float):
             return _Exponentials(entry)
         # With room for rounding, so that ceil(1/pi_min) is not decided by the last bit.
-        room = _ROUNDING * (1 + abs(entry)) if math.isfinite(entry) else 0
+        room = ROUNDING * (1 + abs(entry)) if math.isfinite(entry) else 0
         return arb(entry, room).exp()
 
 
-def _exp(log: float) -> Any:
+def _exp(log: float) -> mpmath.mpf:
     return to_mpf(arb(math.exp(log))) if abs(log) < 700 else mpmath.exp(log, prec=64)

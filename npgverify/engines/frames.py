@@ -2,40 +2,89 @@
 
 from __future__ import annotations
 
-from typing import Any
+from npgverify import limits
+from npgverify.arithmetic.balls import Number, Unsettled
+from npgverify.engines.policy_values import ByMove, Evaluation
+from npgverify.engines.reduction import Reduced
+from npgverify.engines.spheres import Sphere
 
-from npgverify.engines.evaluation import Evaluation, Table
+
+class Tie(Unsettled):
+    """Two actions are too close to say which is greedy."""
+
+    def __init__(self, model: Reduced, i: int, k: int) -> None:
+        where = model.mdp.place(model.state_class.index(i))
+        super().__init__(f"at k = {k}, the best actions at {where} are tied, or too close to tell apart")
+
+
+class Tower(Unsettled):
+    """The step is so large that no precision within the cap could give the next gap's digits."""
+
+    def __init__(self, k: int) -> None:
+        super().__init__(
+            f"the step at k = {k} is beyond 2^{limits.PRECISION_BITS}, so the next gap is too small to write down. "
+            "A near tie makes the adaptive step this large"
+        )
 
 
 class Frame:
-    """One iterate, per class and move. `logits` are relative to the move `leaders[i]`, whose own is exactly 0."""
+    """One iterate, per class and move. A table that the method does not have is empty."""
 
-    __slots__ = ("exact", "gaps", "greedy_gaps", "k", "leaders", "logits", "losses", "origin", "pi", "spheres", "step")
+    __slots__ = (
+        "exact",
+        "gaps",
+        "greedy_gaps",
+        "k",
+        "leaders",
+        "logits",
+        "losses",
+        "origin",
+        "pi",
+        "spheres",
+        "step",
+        "whole_losses",
+    )
 
-    def __init__(self, k: int, pi: Any, gaps: list[Any], losses: Table, *, exact: bool = False) -> None:
-        self.k, self.pi, self.gaps, self.losses, self.exact = k, pi, gaps, losses, exact
+    def __init__(
+        self, k: int, pi: ByMove, gaps: list[Number], losses: ByMove, whole_losses: bool = False, *, exact: bool = False
+    ) -> None:
+        self.k = k
+        self.pi = pi
+        self.gaps = gaps
+        self.losses = losses
+        self.whole_losses = whole_losses
+        """Whether the losses are V* - Q, and do not lack the part that a state's moves share."""
+        self.exact = exact
         self.origin = k
         """The first iteration with this very policy."""
-        self.logits: Any = None
-        self.leaders: Any = None
-        self.spheres: Any = None
-        self.step: Any = None
-        self.greedy_gaps: Any = None
+        self.logits: ByMove = []
+        """Relative to the move `leaders[i]`, whose own is exactly 0."""
+        self.leaders: list[int] = []
+        self.spheres: list[Sphere] = []
+        self.step: Number | None = None
+        self.greedy_gaps: list[Number] | None = None
 
     def repeated(self) -> Frame:
-        frame = Frame(self.k + 1, self.pi, self.gaps, self.losses, exact=self.exact)
-        frame.logits, frame.leaders, frame.spheres = self.logits, self.leaders, self.spheres
+        frame = Frame(self.k + 1, self.pi, self.gaps, self.losses, self.whole_losses, exact=self.exact)
+        frame.logits = self.logits
+        frame.leaders = self.leaders
+        frame.spheres = self.spheres
         frame.origin = self.origin
         return frame
 
 
-def softmax_step(frame: Frame, step: Any, evaluation: Evaluation) -> Frame:
-    """The update (2.2), in the evaluation's numbers."""
-    exp, zero, one = evaluation.numbers.exp, evaluation.zero, evaluation.one
-    table, leaders, pi = [], [], []
+def softmax_step(frame: Frame, step: Number, evaluation: Evaluation) -> Frame:
+    """π·exp(ηQ), normalised, in the evaluation's numbers."""
+    exp = evaluation.numbers.exp
+    zero = evaluation.zero
+    one = evaluation.one
+    table = []
+    leaders = []
+    pi = []
     for old, leader, losses in zip(frame.logits, frame.leaders, frame.losses, strict=False):
         if len(old) == 1:
-            logits, shares = old, [one]
+            logits = old
+            shares = [one]
         else:
             base = losses[leader]
             logits = [zero if c == leader else z - step * (losses[c] - base) for c, z in enumerate(old)]
@@ -52,5 +101,6 @@ def softmax_step(frame: Frame, step: Any, evaluation: Evaluation) -> Frame:
         leaders.append(leader)
         pi.append(shares)
     following = Frame(frame.k + 1, pi, *evaluation(pi))
-    following.logits, following.leaders = table, leaders
+    following.logits = table
+    following.leaders = leaders
     return following

@@ -11,7 +11,7 @@ import mpmath
 from flint import arb, fmpq
 from mpmath.libmp import from_man_exp, mpf_exp, mpf_mul, mpf_sum, to_fixed
 
-from npgverify.language.decimals import to_mpf
+from npgverify.arithmetic.decimals import to_mpf
 
 
 class BallNumbers:

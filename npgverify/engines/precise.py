@@ -4,38 +4,38 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
-from fractions import Fraction
-from typing import Any
+from collections.abc import Iterator
 
 import mpmath
 from flint import arb, ctx
 
 from npgverify import limits
-from npgverify.engines.algorithms import Algorithm
-from npgverify.engines.balls import BallRun, Tie, Tower
-from npgverify.engines.evaluation import Evaluation
-from npgverify.engines.frames import Frame, softmax_step
+from npgverify.arithmetic.balls import Number, Unsettled, precision
+from npgverify.arithmetic.decimals import to_ball, to_mpf
+from npgverify.engines.balls import BallRun
+from npgverify.engines.frames import Frame, Tie, Tower, softmax_step
 from npgverify.engines.iterate import Iterate
 from npgverify.engines.numbers import MpNumbers
-from npgverify.engines.reduction import Reduced
+from npgverify.engines.policy_values import Evaluation
+from npgverify.engines.starting import Setup
 from npgverify.errors import Undecided
-from npgverify.language.balls import Unsettled, precision
-from npgverify.language.decimals import to_ball, to_mpf
 
+_SPARE_BITS = 8
+"""So that the last digit asked for is rounded rightly, nearly always."""
 _GUARD_BITS = 64
+"""What a run of ordinary length loses. With these, most need no second attempt."""
+_WORD = 64
 _TIE_BITS = 8192
 """A tie that this many more bits leave open is taken to be beyond settling."""
 
 
-def precise_iterates(
-    model: Reduced, algorithm: Algorithm, parameters: Mapping[str, Fraction], steps: int, digits: int, *, mp: bool
-) -> Iterator[Iterate]:
-    needed = math.ceil(digits * math.log2(10)) + 8
-    bits, delivered = -(-(needed + _GUARD_BITS) // 64) * 64, 0
+def precise_iterates(setup: Setup, steps: int, digits: int, *, mp: bool) -> Iterator[Iterate]:
+    needed = math.ceil(digits * math.log2(10)) + _SPARE_BITS
+    bits = _WORD * math.ceil((needed + _GUARD_BITS) / _WORD)
+    delivered = 0
     while True:
         try:
-            for iterate in _attempt(model, algorithm, parameters, steps, bits, needed, mp=mp):
+            for iterate in _attempt(setup, steps, bits, needed, mp=mp):
                 if iterate.k == delivered:
                     delivered += 1
                     yield iterate
@@ -50,21 +50,16 @@ def precise_iterates(
             bits = min(2 * bits, limits.PRECISION_BITS)
 
 
-def _attempt(
-    model: Reduced,
-    algorithm: Algorithm,
-    parameters: Mapping[str, Fraction],
-    steps: int,
-    bits: int,
-    needed: int,
-    *,
-    mp: bool,
-) -> Iterator[Iterate]:
+def _attempt(setup: Setup, steps: int, bits: int, needed: int, *, mp: bool) -> Iterator[Iterate]:
+    model = setup.model
+    has_a_policy = setup.algorithm.has_a_policy
     with precision(bits):
-        run = BallRun(model, algorithm, parameters, bits)
+        run = setup.ball_run(bits)
         follower = _Follower(run, bits, needed) if mp else None
         weights = [(i, arb(chance)) for i, chance in enumerate(model.rho) if chance]
-        frame, step, zero = run.frame(0), None, arb(0)
+        frame = run.frame(0)
+    step = None
+    zero = arb(0)
     for k in range(steps + 1):
         # The precision is process-wide, so it is put back before each yield. `precision` would cost a tenth of a step.
         outside, ctx.prec = ctx.prec, bits
@@ -83,7 +78,7 @@ def _attempt(
             if follower:
                 iterate = follower.iterate(frame, step)
             else:
-                iterate = Iterate(k, gap, largest, step, model, to_mpf, (frame.gaps, frame.pi))
+                iterate = Iterate(k, gap, largest, step, model, to_mpf, frame.gaps, frame.pi if has_a_policy else None)
         finally:
             ctx.prec = outside
         yield iterate
@@ -98,23 +93,27 @@ class _Follower:
         self._guide, self._evaluation = guide, Evaluation(guide.model, MpNumbers(bits), guide.evaluation)
         self._lift = self._evaluation.numbers.lift
         self._rho = [self._lift(chance) for chance in guide.model.rho]
-        self._frame: Any = None
+        self._has_a_policy = guide.algorithm.has_a_policy
+        self._frame = Frame(-1, [], [], [])
 
-    def iterate(self, guide: Frame, step: Any) -> Iterate:
+    def iterate(self, guide: Frame, step: Number | None) -> Iterate:
         evaluation, lift = self._evaluation, self._lift
-        if guide.pi is None:
-            frame = Frame(guide.k, None, evaluation.backup(self._frame.gaps, min), [])
-        elif guide.k and guide.logits is not None and step is not None:
+        if guide.k and not self._has_a_policy:
+            frame = Frame(guide.k, [], evaluation.backup(self._frame.gaps, min), [])
+        elif guide.k and guide.leaders and step is not None:
             frame = softmax_step(self._frame, lift(step), evaluation)
         else:
             pi = [[lift(share) for share in shares] for shares in guide.pi]
             frame = Frame(guide.k, pi, *evaluation(pi))
-            frame.logits, frame.leaders = [list(map(lift, logits)) for logits in guide.logits or []], guide.leaders
+            if guide.leaders:
+                frame.logits = [list(map(lift, logits)) for logits in guide.logits]
+                frame.leaders = guide.leaders
         self._frame = frame
         self._require_agreement(frame, guide)
         gap = evaluation.numbers.dot(self._rho, frame.gaps)
         largest = max(frame.gaps, default=evaluation.zero)
-        return Iterate(frame.k, gap, largest, step, self._guide.model, _shared_type, (frame.gaps, frame.pi))
+        policy = frame.pi if self._has_a_policy else None
+        return Iterate(frame.k, gap, largest, step, self._guide.model, _shared_type, frame.gaps, policy)
 
     def _require_agreement(self, frame: Frame, guide: Frame) -> None:
         """A narrow ball does not vouch for mpmath: a huge step blows up its rounding at an exact tie."""
@@ -127,6 +126,6 @@ class _Follower:
                 raise Unsettled
 
 
-def _shared_type(value: Any) -> Any:
+def _shared_type(value: mpmath.mpf) -> mpmath.mpf:
     """A number of a private context as an ordinary `mpf`, with all its digits."""
     return mpmath.mp.make_mpf(value._mpf_)

@@ -36,11 +36,17 @@ class Move(NamedTuple):
 
 
 class Reduced:
-    def __init__(self, mdp: MDP, regrets: Sequence[Sequence[fmpq]], first: Policy, *, merge: bool = True) -> None:
-        self.mdp, self.regrets, self.first, self.gamma = mdp, regrets, first, to_flint(mdp.gamma)
+    def __init__(self, mdp: MDP, regrets: Sequence[Sequence[fmpq]], first: Policy, *, merge: bool, drop: bool) -> None:
+        """Merging and dropping are sound only for methods that have the traits for them."""
+        self.mdp = mdp
+        self.regrets = regrets
+        self.first = first
+        self.gamma = to_flint(mdp.gamma)
+        self.is_whole = not (merge or drop)
+        """Whether each state is a class, and each available column a move, in their own order."""
         self._merge = merge
         self._keys = [[(regret.p, regret.q) for regret in row] for row in regrets]
-        live = self._live_states()
+        live = self._live_states() if drop else list(range(mdp.n_states))
         self.state_class = [DROPPED] * mdp.n_states
         self._partition(live)
         members: dict[int, list[int]] = defaultdict(list)
@@ -75,7 +81,8 @@ class Reduced:
         for i, states in enumerate(classes):
             for s in states:
                 self.state_class[s] = i
-        self._unchanged, suspects = False, set(live)
+        self._unchanged = False
+        suspects = set(live)
         while suspects:
             by_class: dict[int, set[int]] = defaultdict(set)
             for s in suspects:

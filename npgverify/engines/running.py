@@ -2,101 +2,127 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+
+import numpy as np
+from flint import fmpq
 
 from npgverify import limits
-from npgverify.engines.algorithms import Algorithm, choose
+from npgverify.arithmetic.balls import Unsettled
 from npgverify.engines.iterate import Iterate
+from npgverify.engines.logs import USE_BALLS
 from npgverify.engines.precise import precise_iterates
-from npgverify.engines.reduction import Reduced
-from npgverify.engines.setting import reduce, report_unused, split_values
+from npgverify.engines.setting import named, report_unused, split_values, written_out
+from npgverify.engines.starting import Setup, read_first_policy, set_up
 from npgverify.engines.trajectory import Trajectory
 from npgverify.errors import InputError, LimitError, Undecided, notify, quote
+from npgverify.evaluation.table import Table
+from npgverify.language.declarations import read_parameters
+from npgverify.language.expansion import in_primitives
 from npgverify.language.formula import Formula
-from npgverify.language.readings import require_clear_states
+from npgverify.language.readings import require_clear_calls, require_clear_states
 from npgverify.language.tree import free_names
-from npgverify.language.vocabulary import in_primitives, require_known, resolve
+from npgverify.language.vocabulary import require_known
 from npgverify.mdp.approximate import approximate_optimum
 from npgverify.mdp.linear import Effort
 from npgverify.mdp.loading import load
 from npgverify.mdp.model import MDP
-from npgverify.mdp.optimum import optimum, read_policy, uniform_policy
+from npgverify.mdp.optimum import optimum
+from npgverify.methods.algorithm import Algorithm
+from npgverify.methods.choosing import choose
 from npgverify.progress import tracked
 from npgverify.rationals import to_flint
 
 ENGINES = ("float", "mp", "ball")
 _FLOAT_DIGITS = 15
 _EXACT_EFFORT_FOR_FLOATS = 10
+"""Roughly in seconds. A run in floats should not wait longer for the exact optimum."""
 
 
 def stream(
-    mdp: Any,
+    mdp: object,
     steps: int,
     *,
-    gamma: Any = None,
+    gamma: object = None,
     engine: str = "float",
     digits: int = 30,
-    step: Formula = None,
-    adaptive: Formula = None,
-    algorithm: Algorithm | None = None,
-    parameters: Mapping[str, Any] | None = None,
-    policy: Any = None,
+    step: Formula | None = None,
+    adaptive: Formula | None = None,
+    algorithm: Algorithm | str | None = None,
+    parameters: Mapping[str, object] | None = None,
+    policy: object = None,
+    update: Formula | None = None,
+    first: Formula | None = None,
+    params: object = (),
 ) -> Iterator[Iterate]:
-    """Yield the iterates k = 0 … `steps`, keeping none.
-
-    `mdp` is anything that `load` takes. Give one of `step` (η_k), `adaptive` (L_k) and `algorithm`; the default is
-    the constant step `eta`, which is 1 unless `parameters` says otherwise. `policy[s][a]` is the first policy. An
-    engine that cannot go on raises `Undecided`.
-    """
-    steps, digits = (
-        limits.whole_number(steps, "steps", 0, limits.STEPS),
-        limits.whole_number(digits, "digits", 1, limits.DIGITS),
-    )
+    """Yield the iterates k = 0 … `steps`, keeping none. The arguments are those of `run`."""
+    steps = limits.whole_number(steps, "steps", 0, limits.STEPS)
+    digits = limits.whole_number(digits, "digits", 1, limits.DIGITS)
     if engine not in ENGINES:
         raise InputError(f"Unknown engine {quote(engine)}. Choose from {', '.join(ENGINES)}.")
-    values, formulas = split_values(parameters)
-    chosen = choose(step, adaptive, method=algorithm).substituted(resolve(formulas))
-    report_unused(values, set().union(*map(free_names, chosen.formulas)))
-    values = {"eta": Fraction(1)} | values
-    for node in chosen.formulas:
-        require_known(node, values, "Give a parameter its value with --set or parameters=.")
-    chosen.require_runnable()
-    for node in chosen.formulas:
-        require_clear_states(in_primitives(node))
-    mdp = load(mdp, gamma)
-    merge = chosen.kind != "projected-gradient"  # its update depends on how often a state is visited
-    model = _reduce_for_floats(mdp, policy, merge=merge) if engine == "float" else reduce(mdp, policy, merge=merge)
-    if engine == "float" and model.size:
-        from npgverify.engines.floats import float_iterates
-
-        return float_iterates(model, chosen, values, steps)
-    return precise_iterates(model, chosen, values, steps, digits, mp=engine != "ball")
+    chosen = choose(step, adaptive, method=algorithm, update=update, first=first)
+    rule, numbers, tables = _with_values(chosen, parameters, params)
+    model = load(mdp, gamma)
+    values = numbers | {name: table.fitted_to(model) for name, table in tables.items()}
+    regrets = _regrets_for_floats(model) if engine == "float" else None
+    setup = set_up(model, rule, values, read_first_policy(model, rule, policy), regrets)
+    if engine == "float" and any(map(any, setup.model.regrets)):
+        return _float_iterates(setup, steps)
+    return precise_iterates(setup, steps, digits, mp=engine != "ball")
 
 
 def run(
-    mdp: Any,
+    mdp: object,
     steps: int,
     *,
-    gamma: Any = None,
+    gamma: object = None,
     engine: str = "float",
     digits: int = 30,
-    step: Formula = None,
-    adaptive: Formula = None,
-    algorithm: Algorithm | None = None,
-    parameters: Mapping[str, Any] | None = None,
-    policy: Any = None,
+    step: Formula | None = None,
+    adaptive: Formula | None = None,
+    algorithm: Algorithm | str | None = None,
+    parameters: Mapping[str, object] | None = None,
+    policy: object = None,
+    update: Formula | None = None,
+    first: Formula | None = None,
+    params: object = (),
 ) -> Trajectory:
-    """Run as `stream` does, and keep the gaps. If the engine stops early, `Undecided.trajectory` has those so far.
+    """Run one algorithm on one model, and keep the gaps. The default is NPG with the constant step `eta` = 1.
+
+    Args:
+        mdp: Anything that `load` takes.
+        steps: The last k.
+        gamma: Supplies or overrides the model's discount.
+        engine: "float", "mp" or "ball".
+        digits: How many are correct, in mpmath and in balls.
+        step: η_k, as a formula.
+        adaptive: The level L_k of the adaptive step.
+        algorithm: An `Algorithm`, or a method's name.
+        parameters: A number, a formula or nested lists for each parameter.
+        policy: The first policy as a table: `policy[s][a]` is the probability of a column, all its copies together.
+        update: π_{k+1}, as a formula.
+        first: π_0, as a formula.
+        params: Declarations, such as "alpha[k]", for tables whose axes their lists do not show.
+
+    Raises:
+        Undecided: The engine cannot go on. Its `trajectory` has the iterates so far.
 
     >>> from npgverify.mdp.families import bandit
     >>> run(bandit(), 10_000, engine="ball", digits=20).to_json()["gap"][-1]
     '1.1354838653147360985e-4342'
     """
-    chosen = choose(step, adaptive, method=algorithm)
+    chosen = choose(step, adaptive, method=algorithm, update=update, first=first)
     iterates = stream(
-        mdp, steps, gamma=gamma, engine=engine, digits=digits, algorithm=chosen, parameters=parameters, policy=policy
+        mdp,
+        steps,
+        gamma=gamma,
+        engine=engine,
+        digits=digits,
+        algorithm=chosen,
+        parameters=parameters,
+        policy=policy,
+        params=params,
     )
     trajectory = Trajectory(engine, _FLOAT_DIGITS if engine == "float" else digits, str(chosen))
     try:
@@ -107,8 +133,29 @@ def run(
     return trajectory
 
 
-def _reduce_for_floats(mdp: MDP, policy: Any, *, merge: bool) -> Reduced:
-    """With the exact optimum if it comes cheaply enough, and else with the float one."""
+def _with_values(
+    algorithm: Algorithm, parameters: object, params: object
+) -> tuple[Algorithm, dict[str, Fraction], dict[str, Table]]:
+    """The algorithm with its definitions written out, and the values of the rest of its parameters."""
+    method = algorithm.method
+    declared = read_parameters(method.params) | read_parameters(params)
+    fixed = split_values(method.defaults | named(parameters, "parameter"), declared)
+    declared |= {name: table.parameter for name, table in fixed.tables.items()}
+    for node in [*algorithm.formulas, *fixed.formulas.values()]:
+        require_known(node, ["eta", *fixed.names], "Give a parameter its value with --set or parameters=.")
+    definitions = written_out(fixed.formulas, declared)
+    for node in algorithm.formulas:
+        require_clear_calls(node, fixed.names, definitions)
+    rule = algorithm.substituted(definitions)
+    report_unused([*fixed.numbers, *fixed.tables], set().union(*map(free_names, rule.formulas)))
+    rule.require_runnable()
+    for node in rule.formulas:
+        require_clear_states(in_primitives(node))
+    return rule, {"eta": Fraction(1)} | fixed.numbers, fixed.tables
+
+
+def _regrets_for_floats(mdp: MDP) -> Sequence[Sequence[fmpq]] | None:
+    """None if the exact optimum comes cheaply enough, and else the regrets of the float one."""
     if "float regrets" not in mdp.cache:
         try:
             optimum(mdp, Effort(_EXACT_EFFORT_FOR_FLOATS))
@@ -116,9 +163,27 @@ def _reduce_for_floats(mdp: MDP, policy: Any, *, merge: bool) -> Reduced:
             _, regrets, unit = approximate_optimum(mdp)
             mdp.cache["float regrets"] = [[to_flint(Fraction(g) * unit) for g in row] for row in regrets.tolist()]
     if "optimum" in mdp.cache:
-        return reduce(mdp, policy, merge=merge)
+        return None
     notify(
         "The model is too large to solve exactly here. Its optimum was found in floats, and near ties count as ties."
     )
-    first = uniform_policy(mdp) if policy is None else read_policy(mdp, policy)
-    return Reduced(mdp, mdp.cache["float regrets"], first, merge=merge)
+    return list(mdp.cache["float regrets"])
+
+
+def _float_iterates(setup: Setup, steps: int) -> Iterator[Iterate]:
+    # These load SciPy, which is slow.
+    from npgverify.engines.floats import FloatRun, LogRun
+    from npgverify.engines.formula_floats import FormulaFloatRun
+
+    started: LogRun | None = None
+    for _ in range(steps + 1):
+        try:
+            with np.errstate(all="ignore"):
+                if started is None:
+                    started = FloatRun(setup) if setup.algorithm.kernel else FormulaFloatRun(setup, steps)
+                else:
+                    started.advance()
+                iterate = started.iterate()
+        except Unsettled:
+            raise Undecided(f"Rounding leaves the value of the step formula unclear. {USE_BALLS}") from None
+        yield iterate

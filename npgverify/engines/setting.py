@@ -4,19 +4,36 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
-from npgverify.engines.reduction import Reduced
+from npgverify.arithmetic.axes import PLACES
 from npgverify.errors import InputError, LimitError, notify, quote, suggestion
+from npgverify.evaluation.table import Table, is_a_table, read_table
+from npgverify.language.expansion import argument, in_primitives
 from npgverify.language.formula import is_sympy, read_formula
-from npgverify.language.tree import Node
-from npgverify.language.vocabulary import new_name
-from npgverify.mdp.model import MDP
-from npgverify.mdp.optimum import optimum, read_policy, uniform_policy
-from npgverify.rationals import rational_with_notice
+from npgverify.language.functions import Takes
+from npgverify.language.parameters import Kind, Parameter
+from npgverify.language.shapes import AXIS_IN_WORDS, axes, axes_named
+from npgverify.language.tree import Node, number
+from npgverify.language.vocabulary import new_name, resolve
+from npgverify.rationals import fraction_text, rational_with_notice
+
+TAKES = {Kind.POLICY: Takes.POLICY, Kind.DISTRIBUTION: Takes.DISTRIBUTION}
 
 
-def named(table: Any, what: str) -> dict[str, Any]:
+class Fixed(NamedTuple):
+    """The values that are given to parameters, by their form."""
+
+    numbers: dict[str, Fraction]
+    formulas: dict[str, Node]
+    tables: dict[str, Table]
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.numbers, *self.formulas, *self.tables]
+
+
+def named(table: object, what: str) -> dict[str, object]:
     """A mapping from declared names, which may be given as text or as sympy symbols."""
     if table is None:
         return {}
@@ -28,34 +45,64 @@ def named(table: Any, what: str) -> dict[str, Any]:
     return checked
 
 
-def split_values(table: Any) -> tuple[dict[str, Fraction], dict[str, Node]]:
-    """Parameter values that are rational, and those that are formulas, such as log(A)."""
-    numbers, formulas = {}, {}
-    for name, value in named(table, "parameter").items():
-        try:
-            numbers[name] = rational_with_notice(value, f"The value of {name}")
-        except LimitError:
-            raise
-        except InputError:
-            if not isinstance(value, str | Node) and not is_sympy(value):
-                raise
-            formulas[name] = read_formula(value)
-    if numbers.get("eta", 1) <= 0:
+def split_values(values: object, declared: Mapping[str, Parameter] | None = None) -> Fixed:
+    """A number for a table is the formula that has that value everywhere."""
+    fixed = Fixed({}, {}, {})
+    for name, value in named(values, "parameter").items():
+        parameter = (declared or {}).get(name, Parameter(name))
+        if is_a_table(value):
+            is_plain = parameter == Parameter(name) and name != "eta"
+            fixed.tables[name] = read_table(name, value, None if is_plain else parameter)
+            continue
+        read = _number_or_formula(name, value)
+        if isinstance(read, Node):
+            fixed.formulas[name] = read
+        elif parameter.is_table:
+            fixed.formulas[name] = number(read)
+        elif parameter.kind is Kind.INTEGER and read.denominator != 1:
+            raise InputError(f"{name} is declared an integer, and {quote(fraction_text(read))} is not one.")
+        else:
+            fixed.numbers[name] = read
+    if fixed.numbers.get("eta", 1) <= 0:
         raise InputError("eta must be positive.")
-    return numbers, formulas
+    return fixed
+
+
+def _number_or_formula(name: str, value: object) -> Fraction | Node:
+    try:
+        return rational_with_notice(value, f"The value of {name}")
+    except LimitError:
+        raise
+    except InputError:
+        if not isinstance(value, str | Node) and not is_sympy(value):
+            raise
+        return read_formula(value)
+
+
+def written_out(definitions: Mapping[str, Node], declared: Mapping[str, Parameter]) -> dict[str, Node]:
+    """What each definition, and each table, stands for in a formula. A formula for a table must be such a table."""
+    meanings = {name: Node("table", value=one) for name, one in declared.items() if one.is_table}
+    for name, node in definitions.items():
+        kind = declared[name].kind if name in declared else Kind.REAL
+        meanings[name] = argument(node, TAKES[kind], f"the value of {name}") if kind in TAKES else node
+    tables = {name: node for name, node in meanings.items() if name not in definitions}
+    resolved = tables | resolve({name: meanings[name] for name in definitions}, tables)
+    for name in definitions.keys() & declared.keys():
+        if declared[name] != Parameter(name):
+            _require_fit(declared[name], resolved[name])
+    return resolved
+
+
+def _require_fit(parameter: Parameter, formula: Node) -> None:
+    extra = (axes(in_primitives(formula)) & PLACES) - axes_named(parameter.axes)
+    if extra:
+        words = next(words for axis, words in AXIS_IN_WORDS.items() if axis in extra)
+        raise InputError(
+            f"The value of {parameter} varies with {words}, so at every step and state its shape does not fit."
+        )
 
 
 def report_unused(values: Iterable[str], used: set[str]) -> None:
     """A mistyped name would otherwise leave eta at its default without a word."""
     for name in sorted(set(values) - used):
         notify(f"{quote(name)} is given a value, but nothing uses it.{suggestion(name, used)}")
-
-
-def reduce(mdp: MDP, policy: Any = None, *, merge: bool = True) -> Reduced:
-    """The reduced model from a first policy, which is uniform unless given."""
-    first = uniform_policy(mdp) if policy is None else read_policy(mdp, policy)
-    if policy is not None:
-        return Reduced(mdp, optimum(mdp).regrets, first, merge=merge)
-    if ("reduced", merge) not in mdp.cache:
-        mdp.cache["reduced", merge] = Reduced(mdp, optimum(mdp).regrets, first, merge=merge)
-    return mdp.cache["reduced", merge]

@@ -7,12 +7,12 @@ from typing import Any
 import mpmath
 import numpy as np
 
+from npgverify.arithmetic.balls import precision
+from npgverify.arithmetic.decimals import decimal, enclosure, log10, to_ball
 from npgverify.display import Displayed, Plotted
 from npgverify.engines.iterate import Iterate
 from npgverify.errors import InputError, quote
 from npgverify.files import PathLike, write_atomically
-from npgverify.language.balls import precision
-from npgverify.language.decimals import decimal, enclosure, log10, to_ball
 
 
 class Trajectory(Displayed, Plotted):

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from flint import arb
 
 from npgverify import limits
+from npgverify.arithmetic.balls import BALLS, ONE, Number, Undefined, Unsettled, precision
 from npgverify.errors import LimitError
-from npgverify.language.balls import BALLS, ONE, Number, Undefined, Unsettled, precision
 from npgverify.language.tree import UNARY_FUNCTIONS, Node, name
 from npgverify.rationals import to_flint
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 from npgverify.errors import InputError, quote
 from npgverify.language.parser import parse
@@ -13,7 +13,10 @@ from npgverify.language.readings import require_meaningful_indices
 from npgverify.language.tree import Node, number
 from npgverify.rationals import rational_with_notice
 
-Formula = Any
+if TYPE_CHECKING:
+    from sympy import Basic
+
+Formula: TypeAlias = "str | Node | float | Real | Decimal | Basic"
 """Text, a number or a sympy expression."""
 
 

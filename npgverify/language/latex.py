@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from npgverify.language.printer import ATOM, STRENGTH, chains, decimal_text
+import re
+
+from npgverify.language.functions import FUNCTIONS, Takes
+from npgverify.language.printer import ATOM, STRENGTH, as_written, chains, decimal_text
 from npgverify.language.tokens import GREEK
-from npgverify.language.tree import AGGREGATES, Node
+from npgverify.language.tree import AGGREGATES, Node, name, substitute
 
 # Each name's LaTeX. '#' stands for the iteration.
 _NAMES = {
@@ -18,13 +21,16 @@ _NAMES = {
     "greedy_gap": r"\widetilde{\mathrm{gap}}_{#}", "greedy_state_gap": r"\tilde{\delta}_{#}(s)",
     "bad_mass": r"\mathrm{bad\_mass}_{#}", "pi": r"\pi_{#}(a \mid s)", "pi_min": r"\min \pi_{#}", "d": "d_{#}(s)",
     "V": r"V^{\pi_{#}}(s)", "Q": r"Q^{\pi_{#}}(s,a)", "Adv": r"A^{\pi_{#}}(s,a)", "eta_k": r"\eta_{#}", "L_k": "L_{#}",
+    "@pi": r"\pi_{#}", "@pi_star": r"\pi^{\star}", "@rho": r"\rho", "@d": "d_{#}", "@d_star": r"d^{\star}",
     "T_distance": r"\| T_{\pi_{#}} - T_{\star} \|_{\rho}", "T_inverse_norm": r"\| T_{\pi_{#}}^{-1} \|_{\rho}",
 }  # fmt: skip
+_WHOLE_TABLES = {key[1:]: name(key) for key in _NAMES if key.startswith("@")}
 _SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">", "+": "+", "-": "-"}
 _WRAPPERS = {
     "sqrt": r"\sqrt{%s}", "abs": r"\left| %s \right|", "ceil": r"\left\lceil %s \right\rceil",
     "floor": r"\left\lfloor %s \right\rfloor", "next": r"\mathbb{E}_{s' \mid s,a}\left[ %s \right]",
 }  # fmt: skip
+_OPEN_ENDED = AGGREGATES | {"sum", "prod", "min_over", "max_over", "mismatch"}
 _TEXT_ESCAPES = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
     ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", **{sign: "\\" + sign for sign in "#$%&_{}"},
@@ -55,13 +61,19 @@ def to_latex(node: Node) -> str:
     >>> print(to_latex(parse("gap[k-1] <= H/k", condition=True)))
     \mathrm{gap}_{k - 1} \le \frac{H}{k}
     """
+    return _latex(as_written(node))
+
+
+def _latex(node: Node) -> str:
     op, args = node.op, node.args
+    if op in FUNCTIONS:
+        return _call(node)
     if op == "number":
         digits, _, exponent = decimal_text(node.value).partition("e")
         return rf"{digits} \cdot 10^{{{exponent}}}" if exponent else digits
     if op == "name":
         return name_latex(node.value)
-    parts = [to_latex(arg) for arg in args]
+    parts = [_latex(arg) for arg in args]
     if op == "at":
         if args[0].op == "name" and ("#" in _NAMES.get(args[0].value, "") or args[0].value.endswith("_k")):
             return name_latex(args[0].value, parts[1])
@@ -90,12 +102,23 @@ def to_latex(node: Node) -> str:
     return _compound(node, parts)
 
 
+def _call(node: Node) -> str:
+    function = FUNCTIONS[node.op]
+    given = [*node.args, name(function.last_default or "")]
+    parts = []
+    for argument, takes in zip(given, function.arguments.values(), strict=False):
+        # A whole policy or distribution is meant, and not its entry at (s, a).
+        is_whole = takes in (Takes.POLICY, Takes.DISTRIBUTION)
+        parts.append(_latex(substitute(argument, _WHOLE_TABLES) if is_whole else argument))
+    return re.sub(r"#(\d)", lambda place: parts[int(place[1]) - 1], function.latex)
+
+
 def _compound(node: Node, parts: list[str]) -> str:
     op, args = node.op, node.args
     if op == "and":
         return r",\quad ".join(
-            _grouped(chain[0], to_latex(chain[0]), 3)
-            + "".join(f" {_SIGNS[link.op]} {to_latex(link.args[1])}" for link in chain[1:])
+            _grouped(chain[0], _latex(chain[0]), 3)
+            + "".join(f" {_SIGNS[link.op]} {_latex(link.args[1])}" for link in chain[1:])
             for chain in chains(args)
         )
     if op == "or":
@@ -110,6 +133,8 @@ def _compound(node: Node, parts: list[str]) -> str:
         return _brackets(rf"{parts[2]}\ \mathrm{{for}}\ {parts[0]} \le {variable} \le {parts[1]}")
     if op == "recurrence":
         return _brackets(rf"{variable} := {parts[0]},\ \mathrm{{then}}\ k\ \mathrm{{times}}\ {variable} := {parts[1]}")
+    if op in ("min_over", "max_over"):
+        return rf"\{op[:3]}_{{{parts[0]} \le {variable} \le {parts[1]}}} {_grouped(args[2], parts[2], 5)}"
     return rf"\{op}_{{{variable}={parts[0]}}}^{{{parts[1]}}} {_grouped(args[2], parts[2], 5)}"
 
 
@@ -122,6 +147,6 @@ def _grouped(node: Node, latex: str, weakest: int, *, negation: bool = False, la
     end = node
     while end.op in ("*", "neg"):
         end = end.args[-1]
-    open_ended = end.op in AGGREGATES | {"sum", "prod"} or (end.op == "log" and not latex.endswith(")"))
+    open_ended = end.op in _OPEN_ENDED or (end.op == "log" and not latex.endswith(")"))
     weak = STRENGTH.get(node.op, ATOM) < weakest or (negation and latex.startswith("-"))
     return _brackets(latex) if weak or (open_ended and not last) else latex

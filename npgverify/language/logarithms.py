@@ -1,10 +1,17 @@
-"""The convention 0·log 0 = 0, on which entropies and divergences rest."""
+"""Logarithms of 0: the convention 0·log 0 = 0, and log 0 = -∞ among the scores of a softmax."""
 
 from __future__ import annotations
 
 from functools import lru_cache
 
-from npgverify.language.tree import Node, number
+from npgverify.language.tree import ARGUMENT, Node, name, number
+from npgverify.language.vocabulary import LOGIT
+
+EXTENDED_LOG = "extended_log"
+"""Its value at 0 is -∞."""
+FINITE_LOG = "finite_log"
+"""Of a quotient, given as its top and bottom. Its value is 0 where the logarithm would be infinite."""
+_KEEP_INFINITIES = frozenset({ARGUMENT, "+", "-", "*", "/", "neg", "min", "max"})
 
 
 @lru_cache(maxsize=4096)
@@ -24,8 +31,10 @@ def zero_times_log(product: Node) -> tuple[tuple[Node, Node], ...]:
 
 def _without_infinite_logs(node: Node) -> Node:
     """Only through operations that grow no faster than a power of the logarithm: p*exp(-log(p)) does not tend to 0."""
-    if node.op == "log":
-        return Node("finite log", node.args)
+    if node == name(LOGIT):
+        return number(0)
+    if node.op in ("log", EXTENDED_LOG):
+        return Node(FINITE_LOG, _top_and_bottom(node.args[0]))
     if node.op in ("+", "-", "*", "neg", "abs"):
         return Node(node.op, tuple(map(_without_infinite_logs, node.args)))
     if node.op in ("/", "at") or (node.op == "^" and node.args[1].op == "number"):
@@ -33,8 +42,23 @@ def _without_infinite_logs(node: Node) -> Node:
     return node
 
 
-def top_and_bottom(argument: Node) -> tuple[Node, Node]:
-    """A logarithm's argument as a quotient. The logarithm is infinite where one is 0 and the other is not negative."""
+def _top_and_bottom(argument: Node) -> tuple[Node, Node]:
     if argument.op == "/":
         return argument.args[0], argument.args[1]
     return argument, number(1)
+
+
+def with_infinite_logs(scores: Node) -> Node:
+    """The scores of a softmax, with log 0 = -∞. Logarithms inside other functions, or in conditions, are left alone."""
+    if scores.op == "log":
+        return Node(EXTENDED_LOG, scores.args)
+    arguments = list(scores.args)
+    for position in _positions_of_scores(scores):
+        arguments[position] = with_infinite_logs(arguments[position])
+    return Node(scores.op, tuple(arguments), scores.value)
+
+
+def _positions_of_scores(node: Node) -> range:
+    if node.op in _KEEP_INFINITIES or node.op == "recurrence":
+        return range(len(node.args))
+    return {"if": range(1, 3), "at": range(1), "sum": range(2, 3)}.get(node.op, range(0))

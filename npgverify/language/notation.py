@@ -148,3 +148,12 @@ def exponent_may_go_on(base: Node, exponent: Node, following: Token, after: Toke
     # In 2^-eta*k, the power alone would be a constant, and a rate is more likely meant.
     is_rate = is_constant(base) and negated.op == "name" and negated.value not in _ITERATIONS
     return is_fraction or is_rate or base == name("e")
+
+
+def is_a_place(argument: Node) -> bool:
+    """Whether the argument of V(…) or its like is a start, a state's number or an iteration, and so no policy."""
+    is_a_count = free_names(argument) <= {"k"} and all(
+        part.op in ("name", "number", "+", "-") for part in argument.walk()
+    )
+    is_a_decimal = argument.op == "number" and argument.value.denominator > 1
+    return argument in (name("rho"), name("d"), name("d_star")) or (is_a_count and not is_a_decimal)

@@ -8,6 +8,7 @@ from npgverify import limits
 from npgverify.errors import InputError, LimitError, quote, suggestion
 from npgverify.language import notation
 from npgverify.language.constants import require_moderate_constants
+from npgverify.language.functions import FUNCTIONS, LINEAR_SYSTEMS
 from npgverify.language.printer import to_text
 from npgverify.language.tokens import Token, fail, tokens_of
 from npgverify.language.tree import (
@@ -27,6 +28,8 @@ _ARITY = dict.fromkeys(UNARY_FUNCTIONS | AGGREGATES | {"next"}, (1, 1)) | {
     "min": (2, 100), "max": (2, 100), "if": (3, 3), "sum": (4, 4), "prod": (4, 4), "all": (4, 4), "recurrence": (3, 3),
 }  # fmt: skip
 RESERVED = frozenset(_ARITY) | {"ln", "and", "or"}
+"""Words that cannot be a user's name. Other functions give way to a name of the user's own."""
+_OTHER_ARITY = {"min_over": (4, 4), "max_over": (4, 4)}
 _STRENGTH = {"or": 1, "and": 2, **dict.fromkeys(RELATIONS, 3), "+": 4, "-": 4, "*": 5, "/": 5, "^": 7}
 _NEGATION_STRENGTH = 6
 _BRACKETS = {"|": ("|", "abs"), "⌈": ("⌉", "ceil"), "⌊": ("⌋", "floor")}
@@ -54,10 +57,29 @@ def parse(text: str, *, condition: bool = False, printed: bool = False) -> Node:
     return node
 
 
+def parse_definition(text: str) -> Node:
+    """One of the project's own formulas, which may call the operations that users cannot."""
+    parser = _Parser(text, printed=True)
+    parser.arities |= dict.fromkeys(LINEAR_SYSTEMS, (2, 2)) | {"extended_log": (1, 1)}
+    node = parser.expression(0)
+    if parser.token.kind != "end":
+        parser.unexpected()
+    return node
+
+
+def _arities() -> dict[str, tuple[int, int]]:
+    arities = _ARITY | _OTHER_ARITY
+    for word, function in FUNCTIONS.items():
+        most = len(function.arguments)
+        arities[word] = (most - 1 if function.last_default else most), most
+    return arities
+
+
 class _Parser:
     def __init__(self, text: str, *, printed: bool) -> None:
         self.text = text
         self.printed = printed
+        self.arities = _arities()
         tokens = tokens_of(text)
         self.tokens = tokens[-1:] * _LOOK_AHEAD + tokens[::-1]
         """Those still to be read, with the next one last."""
@@ -158,6 +180,8 @@ class _Parser:
         node = self.atom()
         while self.accept("["):
             node = self.build("at", [node, self.expression(0)], position)
+            if self.token.text == ",":
+                self.fail("An index picks an iteration. Write a table by its bare name: U, not U[s,a].", position)
             self.expect("]")
         return node
 
@@ -210,17 +234,20 @@ class _Parser:
         return notation.STARRED[plain]
 
     def call(self, function: str, position: int) -> Node:
-        if function in (*notation.STARRED, *notation.STARRED.values()):
+        if function not in FUNCTIONS and function in (*notation.STARRED, *notation.STARRED.values()):
             hint = f"It is read at each state; for its mean under rho write sum_s(rho*{function})."
             self.fail(f"{quote(function)} is not a function. {hint} Write * for a product.", position)
-        if function not in _ARITY:
-            hint = suggestion(function, _ARITY) or " Write * for a product, and x[k-1] for another iteration."
+        if function not in self.arities:
+            hint = suggestion(function, self.arities) or " Write * for a product, and x[k-1] for another iteration."
             self.fail(f"{quote(function)} is not a function.{hint}", position)
         args = [self.expression(0)]
         while self.accept(","):
             args.append(self.expression(0))
         self.expect(")")
-        least, most = _ARITY[function]
+        if function in notation.STARRED and notation.is_a_place(args[0]):
+            hint = f"Bare {function} is read at each state; for its mean under rho write sum_s(rho*{function})."
+            self.fail(f"{function}(…) is a function of a policy, not of a state or a distribution. {hint}", position)
+        least, most = self.arities[function]
         if not least <= len(args) <= most:
             wanted = str(least) if least == most else f"{least} to {most}"
             self.fail(f"{function} takes {wanted} argument{'s' * (most > 1)}, not {len(args)}.", position)

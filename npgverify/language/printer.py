@@ -8,7 +8,7 @@ from flint import fmpz
 
 from npgverify import limits
 from npgverify.language.notation import superscript_reading
-from npgverify.language.tree import BINDERS, RELATIONS, Node, number
+from npgverify.language.tree import ARGUMENT, BINDERS, RELATIONS, Node, name, number
 
 STRENGTH = {"or": 1, "and": 2, **dict.fromkeys(RELATIONS, 3), "+": 4, "-": 4, "*": 5, "/": 5, "neg": 6, "^": 7}
 ATOM = 8
@@ -20,6 +20,10 @@ def to_text(node: Node) -> str:
     >>> to_text(parse("(ln(|A|)/η + H²)·1/k"))
     '(log(A)/eta + H^2)*1/k'
     """
+    return _text(as_written(node))
+
+
+def _text(node: Node) -> str:
     op, args = node.op, node.args
     strength = STRENGTH.get(op, ATOM)
     if op == "number":
@@ -29,7 +33,7 @@ def to_text(node: Node) -> str:
     if op == "neg":
         return "-" + _operand(args[0], strength + 1)
     if op == "at":
-        return f"{_operand(args[0], ATOM)}[{to_text(args[1])}]"
+        return f"{_operand(args[0], ATOM)}[{_text(args[1])}]"
     if op == "^":
         return _power_text(*args)
     if op == "*":
@@ -39,7 +43,16 @@ def to_text(node: Node) -> str:
     if op in STRENGTH:
         sign = op if op == "/" else f" {op} "
         return sign.join([_operand(args[0], strength), *(_operand(arg, strength + 1) for arg in args[1:])])
-    return f"{op}({', '.join([node.value] * (op in BINDERS) + [to_text(arg) for arg in args])})"
+    return f"{op}({', '.join([node.value] * (op in BINDERS) + [_text(arg) for arg in args])})"
+
+
+def as_written(node: Node) -> Node:
+    """Without what a claim adds to its text: the declarations of tables, and the marks on arguments."""
+    while node.op == ARGUMENT:
+        node = node.args[0]
+    if node.op == "table":
+        return name(node.value.name)
+    return Node(node.op, tuple(map(as_written, node.args)), node.value)
 
 
 def _factor_text(factor: Node) -> str:
@@ -50,9 +63,9 @@ def _factor_text(factor: Node) -> str:
 
 def _power_text(base: Node, exponent: Node) -> str:
     """With the brackets that leave it one reading: (V)^k, x^(y[0]) and x^(1)/2."""
-    below = f"({to_text(base)})" if superscript_reading(base, exponent) else _operand(base, ATOM)
+    below = f"({_text(base)})" if superscript_reading(base, exponent) else _operand(base, ATOM)
     unclear_end = exponent.op == "at" or exponent == number(1)
-    above = f"({to_text(exponent)})" if unclear_end else _operand(exponent, ATOM)
+    above = f"({_text(exponent)})" if unclear_end else _operand(exponent, ATOM)
     return f"{below}^{above}"
 
 
@@ -69,11 +82,11 @@ def chains(parts: tuple[Node, ...]) -> list[list[Node]]:
 
 
 def _chain_text(chain: list[Node]) -> str:
-    return _operand(chain[0], 3) + "".join(f" {link.op} {to_text(link.args[1])}" for link in chain[1:])
+    return _operand(chain[0], 3) + "".join(f" {link.op} {_text(link.args[1])}" for link in chain[1:])
 
 
 def _operand(node: Node, weakest: int) -> str:
-    return to_text(node) if STRENGTH.get(node.op, ATOM) >= weakest else f"({to_text(node)})"
+    return _text(node) if STRENGTH.get(node.op, ATOM) >= weakest else f"({_text(node)})"
 
 
 def decimal_text(value: Fraction) -> str:

@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
 
+from npgverify.arithmetic.axes import ACTION, NEXT, PLACES, STATE, K
 from npgverify.errors import InputError, quote
+from npgverify.language.arguments import is_certainly
+from npgverify.language.expansion import in_primitives
+from npgverify.language.functions import FUNCTIONS, Takes
 from npgverify.language.printer import to_text
-from npgverify.language.shapes import PLACES, Scope, axes, parts_in_scope
-from npgverify.language.tree import AGGREGATES, Node, free_names, name, substitute
-from npgverify.language.vocabulary import ACTION, BUILT_IN, NEXT, STATE, K, in_primitives
+from npgverify.language.shapes import Scope, axes, parts_in_scope
+from npgverify.language.tree import AGGREGATES, BINDERS, Node, free_names, name, substitute
+from npgverify.language.vocabulary import BUILT_IN
 
+_LABELLED_BY_POLICIES = tuple(map(name, ("V", "Q", "Adv", "A", "d")))
 _OVER_ACTIONS = ("sum_a", "max_a", "min_a")
 
 
@@ -17,7 +22,7 @@ def require_meaningful_indices(
     written: Node, parameters: Collection[str] = (), definitions: Mapping[str, Node] | None = None
 ) -> None:
     """x[i] is x at iteration i. On an x that never changes, as in rho[0] or H[k + 1], something else was meant."""
-    known = (BUILT_IN - {"L_k"}) | set(parameters)
+    known = (BUILT_IN - {"L_k"}) | set(parameters) | set(definitions or ())
     for part in written.walk():
         if part.op != "at":
             continue
@@ -29,13 +34,32 @@ def require_meaningful_indices(
         # V_star[k] can be neither a state's entry nor a product.
         if K in shape or (STATE in shape and "k" in free_names(index)):
             continue
-        if not shape and inlined != target and target != name("eta"):
+        is_defined = inlined != target and inlined.op != "table"
+        if not shape and is_defined and target != name("eta"):
             continue  # a sequence of the user's own may be constant
         hint = " The step that is taken at iteration k is eta_k." if target == name("eta") else ""
         raise InputError(
             f"{quote(to_text(part))} would be {quote(to_text(target))} at another iteration, but that does not change "
             f"with k. Square brackets cannot pick a state, or make a sequence or a product.{hint}"
         )
+
+
+def require_clear_calls(written: Node, own_names: Collection[str], definitions: Mapping[str, Node]) -> None:
+    """A user's name hides a function. And V^p, for a policy p, is more likely its value than a power."""
+    for part in written.walk():
+        if part.op in own_names and (part.op in FUNCTIONS or part.op in BINDERS):
+            raise InputError(
+                f"{quote(part.op)} is a name of your own here, which hides the function {part.op}(…). "
+                "Write * for a product, or choose another name."
+            )
+        may_be_a_label = part.op == "^" and part.args[0] in _LABELLED_BY_POLICIES
+        if may_be_a_label and is_certainly(substitute(part.args[1], definitions), Takes.POLICY):
+            function = "Adv" if part.args[0] == name("A") else part.args[0].value
+            policy = to_text(part.args[1])
+            raise InputError(
+                f"{quote(to_text(part))} has two readings: {quote(f'{function}({policy})')} and a power. "
+                f"For the power, write exp({policy}*log({part.args[0].value}))."
+            )
 
 
 def require_clear_states(plain: Node) -> None:

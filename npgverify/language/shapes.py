@@ -10,12 +10,33 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from npgverify.arithmetic.axes import ACTION, NEXT, PLACES, STATE, K
 from npgverify.errors import InputError, quote
-from npgverify.language.tree import AGGREGATES, BINDERS, Node, free_names
-from npgverify.language.vocabulary import ACTION, NEXT, PRIMITIVES, STATE, K
+from npgverify.language.functions import LINEAR_SYSTEMS, ROW_OPERATIONS, Takes
+from npgverify.language.tree import AGGREGATES, ARGUMENT, BINDERS, EVERYWHERE, Node, free_names
+from npgverify.language.vocabulary import PRIMITIVES
 
-PLACES = frozenset({STATE, ACTION, NEXT})
-"""The axes of a table."""
+_AXES_GAINED = {
+    "next": {STATE, ACTION},
+    "recurrence": {K},
+    # Which actions exist depends on the state.
+    **{op: {STATE} for op in ("sum_a", "max_a", "min_a")},
+    **{op: {STATE, ACTION} for op in ROW_OPERATIONS},
+    **{op: {STATE} for op in (*LINEAR_SYSTEMS, "soft_V_star")},
+}
+_AXES_LOST = {
+    EVERYWHERE: {STATE, ACTION},
+    **{op: {"@" + op[-1]} for op in AGGREGATES},
+    **{op: {ACTION} for op in LINEAR_SYSTEMS},
+}
+_AXES_ALLOWED = {
+    Takes.POLICY: {STATE, ACTION},
+    Takes.PER_ACTION: {STATE, ACTION},
+    Takes.DISTRIBUTION: {STATE},
+    Takes.PER_STATE: {STATE},
+    Takes.NUMBER: set(),
+}
+AXIS_IN_WORDS = {NEXT: "the next state", ACTION: "the action", STATE: "the state"}
 
 
 class Variable(NamedTuple):
@@ -74,25 +95,27 @@ def _axes(node: Node, scope: Scope) -> frozenset[str]:
         variable = variable_named(scope, node.value)
         if variable:
             return frozenset({variable.name, *(variable.table_axes or ())})
-        return frozenset("@" + axis for axis in PRIMITIVES.get(node.value, ""))
-    parts = [axes(arg, inner) for arg, inner in _arguments(node, scope)]
+        return axes_named(PRIMITIVES[node.value].axes if node.value in PRIMITIVES else "")
+    if node.op == "table":
+        return axes_named(node.value.axes)
+    parts = [axes(arg, inner) for arg, inner in arguments_in_scope(node, scope)]
     if node.op in BINDERS:
         parts[-1] -= {node.value}
-    if node.op == "recurrence":
-        parts.append(frozenset({K}))
     elif node.op == "at":
         parts[0] -= {K}
-    elif node.op == "next":
-        parts.append(frozenset({STATE, ACTION}))
-    elif node.op in AGGREGATES:
-        axis = "@" + node.op[-1]
-        parts[0] -= {axis}
-        if axis == ACTION:
-            parts.append(frozenset({STATE}))  # which actions exist depends on the state
-    return frozenset().union(*parts)
+    elif node.op == ARGUMENT and node.value.takes in (Takes.POLICY, Takes.DISTRIBUTION):
+        parts.append(frozenset(_AXES_ALLOWED[node.value.takes]))
+    shape = frozenset[str]().union(*parts)
+    return shape.difference(_AXES_LOST.get(node.op, ())).union(_AXES_GAINED.get(node.op, ()))
 
 
-def _arguments(node: Node, scope: Scope) -> list[tuple[Node, Scope]]:
+def axes_named(letters: str) -> frozenset[str]:
+    """Whatever varies with the action varies with the state, which says what actions there are."""
+    shape = frozenset("@" + letter for letter in letters)
+    return shape | {STATE} if ACTION in shape else shape
+
+
+def arguments_in_scope(node: Node, scope: Scope) -> list[tuple[Node, Scope]]:
     arguments = [(arg, scope) for arg in node.args]
     if node.op in BINDERS:
         arguments[-1] = node.args[-1], inner_scope(node, scope)
@@ -102,12 +125,21 @@ def _arguments(node: Node, scope: Scope) -> list[tuple[Node, Scope]]:
 def parts_in_scope(node: Node, scope: Scope = NO_VARIABLES) -> Iterator[tuple[Node, Scope]]:
     """Every part of a formula, with the variables that are bound around it."""
     yield node, scope
-    for arg, inner in _arguments(node, scope):
+    for arg, inner in arguments_in_scope(node, scope):
         yield from parts_in_scope(arg, inner)
 
 
 def ranges_over_a_model(node: Node) -> bool:
-    return any(part.op in AGGREGATES or part.op == "next" for part in node.walk())
+    """Whether it needs states or actions, even if it names no quantity of a model."""
+    return any(part.op != EVERYWHERE and _is_over_places(part) for part in node.walk())
+
+
+def _is_over_places(part: Node) -> bool:
+    if part.op == "table":
+        return part.value.axes != "k"
+    if part.op == ARGUMENT:
+        return part.value.takes in (Takes.POLICY, Takes.DISTRIBUTION)
+    return part.op in AGGREGATES or STATE in _AXES_GAINED.get(part.op, ())
 
 
 def require_well_formed(node: Node) -> None:
@@ -115,10 +147,22 @@ def require_well_formed(node: Node) -> None:
     for part, scope in parts_in_scope(node):
         if part.op in AGGREGATES or part.op == "next":
             _require_fitting_argument(part.op, axes(part.args[0], scope))
+        elif part.op == ARGUMENT:
+            _require_allowed_axes(part, axes(part.args[0], scope))
         elif part.op in ("at", "recurrence"):
             _require_no_table(part.args[0] if part.op == "at" else part, scope)
     if NEXT in axes(node):
         raise InputError("P, P_star and rho_next depend on the next state: use them inside max_n(…).")
+
+
+def _require_allowed_axes(argument: Node, shape: frozenset[str]) -> None:
+    takes, title = argument.value
+    for axis, words in AXIS_IN_WORDS.items():
+        if axis in shape and axis not in _AXES_ALLOWED[takes]:
+            raise InputError(
+                f"{title} must be {takes.value}, but at every step and state its shape does not fit: "
+                f"it varies with {words}."
+            )
 
 
 def _require_fitting_argument(op: str, shape: frozenset[str]) -> None:

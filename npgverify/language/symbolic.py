@@ -7,14 +7,15 @@ import sys
 from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
-from typing import Any
 
 import sympy
 
 from npgverify import limits
 from npgverify.errors import InputError, LimitError, notify, quote
+from npgverify.language.functions import FUNCTIONS
 from npgverify.language.parser import parse
-from npgverify.language.tree import AGGREGATES, Node, joined, name, number
+from npgverify.language.printer import as_written
+from npgverify.language.tree import AGGREGATES, ARGUMENT, BINDERS, Node, joined, name, number
 from npgverify.rationals import rational_with_notice
 
 _FUNCTIONS = {
@@ -29,7 +30,8 @@ _ARITHMETIC = {
 }  # fmt: skip
 _FOLDS = {"sum": sympy.Sum, "prod": sympy.Product}
 # What sympy has no word for becomes an undefined function of the same name.
-_UNDEFINED_ARITY = dict.fromkeys([*AGGREGATES, "next"], 1) | {"at": 2, "recurrence": 3, "all": 4}
+_UNDEFINED_ARITY = dict.fromkeys([*AGGREGATES, "next"], 1) | {"at": 2, "recurrence": 3}
+_UNDEFINED_ARITY |= dict.fromkeys(["all", "min_over", "max_over"], 4)
 _ASSUMPTIONS = ("positive", "negative", "nonnegative", "nonpositive", "nonzero", "integer")
 _POSITIVE = ("positive", "nonnegative", "nonzero")
 # What may be assumed of a name, because it is true anyway.
@@ -41,10 +43,12 @@ _ALWAYS_TRUE: dict[str, tuple[str, ...]] = (
 )
 
 
-def to_sympy(node: Node) -> Any:
+def to_sympy(node: Node) -> sympy.Basic:
     """Names become plain Symbols, and `gap[k - 1]` an Indexed."""
     if node.op == "number":
         return sympy.Rational(node.value.numerator, node.value.denominator)
+    if node.op in ("table", ARGUMENT):
+        return to_sympy(as_written(node))
     if node.op == "name":
         return sympy.E if node.value == "e" else sympy.Symbol(node.value)
     args = [to_sympy(arg) for arg in node.args]
@@ -57,17 +61,17 @@ def to_sympy(node: Node) -> Any:
         if _is_in_order(args[0], args[1]):
             return fold
         return sympy.Piecewise((fold, args[0] <= args[1]), (int(node.op == "prod"), True))
-    if node.op == "at" and node.args[0].op == "name":
-        return sympy.IndexedBase(node.args[0].value)[args[1]]
+    if node.op == "at" and node.args[0].op in ("name", "table"):
+        return sympy.IndexedBase(as_written(node.args[0]).value)[args[1]]
     return sympy.Function(node.op)(*([sympy.Symbol(node.value)] if node.value else []), *args)
 
 
-def from_sympy(expression: Any, depth: int = 0) -> Node:
+def from_sympy(expression: sympy.Basic, depth: int = 0) -> Node:
     """Symbols are read by name alone: assumptions on them are not hypotheses."""
     if depth > limits.FORMULA_DEPTH:
         raise LimitError(f"The formula is nested more than {limits.FORMULA_DEPTH} levels deep.")
 
-    def convert(inner: Any) -> Node:
+    def convert(inner: sympy.Basic) -> Node:
         return from_sympy(inner, depth + 1)
 
     if isinstance(expression, sympy.Symbol):
@@ -97,9 +101,11 @@ def from_sympy(expression: Any, depth: int = 0) -> Node:
     if isinstance(expression, sympy.Sum | sympy.Product):
         return _fold(expression, convert)
     op = _OPS.get(type(expression), type(expression).__name__)
-    if type(expression) in _OPS or (op in _UNDEFINED_ARITY and len(expression.args) == _UNDEFINED_ARITY[op]):
+    # The parser will count the arguments of a function.
+    is_a_call = op in FUNCTIONS or (op in _UNDEFINED_ARITY and len(expression.args) == _UNDEFINED_ARITY[op])
+    if type(expression) in _OPS or is_a_call:
         args = [convert(arg) for arg in expression.args]
-        if op in ("all", "recurrence"):
+        if op in BINDERS:
             if args[0].op != "name":
                 raise InputError(f"The first argument of {op} names its variable.")
             return Node(op, tuple(args[1:]), args[0].value)
@@ -155,7 +161,7 @@ def _fold(expression: sympy.Sum | sympy.Product, convert: Callable[[sympy.Basic]
     return result
 
 
-def _product(expression: Any, convert: Any) -> Node:
+def _product(expression: sympy.Expr, convert: Callable[[sympy.Basic], Node]) -> Node:
     above: list[Node] = []
     below: list[Node] = []
     coefficient, rest = expression.as_coeff_Mul()

@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from npgverify import limits
 from npgverify.errors import LimitError
+from npgverify.language.functions import Takes
 
 RELATIONS = frozenset({"<=", "<", ">=", ">", "==", "!="})
 CONDITIONS = RELATIONS | {"and", "or", "all"}
@@ -20,11 +21,28 @@ UNARY_FUNCTIONS = frozenset({"exp", "log", "sqrt", "abs", "ceil", "floor"})
 # Over states, actions and next states. The last letter names the axis.
 AGGREGATES = frozenset({"sum_s", "max_s", "min_s", "sum_a", "max_a", "min_a", "max_n"})
 # These introduce a variable, held in `value`, which is bound in their last argument.
-BINDERS = frozenset({"sum", "prod", "all", "recurrence"})
+FOLDS = frozenset({"sum", "prod", "all", "min_over", "max_over"})
+BINDERS = FOLDS | {"recurrence"}
+# Users do not write the next three.
+STEP = "step"
+"""Its argument, which has no value here if it is negative or infinite."""
+EVERYWHERE = "everywhere"
+"""A condition holds at every state and action."""
+ARGUMENT = "argument"
+"""A formula that is refused unless it is what the Argument in `value` says."""
+
+
+class Argument(NamedTuple):
+    takes: Takes
+    title: str
+    """What to call it in a message."""
 
 
 class Node:
-    """An operator with its arguments. A 'number' or a 'name' is a leaf, and keeps its content in `value`."""
+    """An operator with its arguments.
+
+    A leaf keeps its content in `value`: a 'number' its Fraction, a 'name' its text, and a 'table' its Parameter.
+    """
 
     __slots__ = ("_hash", "args", "depth", "op", "size", "value")
 
@@ -46,7 +64,7 @@ class Node:
             return False
         return self is other or (self.op, self.value, self.args) == (other.op, other.value, other.args)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Node, (self.op, self.args, self.value)  # the hash of a string differs between processes
 
     def __repr__(self) -> str:
@@ -74,6 +92,8 @@ def number(value: Fraction | int) -> Node:
 def free_names(node: Node) -> set[str]:
     if node.op == "name":
         return {node.value}
+    if node.op == "table":
+        return {node.value.name}
     found = [free_names(arg) for arg in node.args]
     if node.op in BINDERS:
         found[-1].discard(node.value)

@@ -1,42 +1,70 @@
 """The names that a formula may use, and what each one varies with.
 
-An engine supplies only the primitives. Every other quantity is a formula in them, so it is written once for
-balls, mpmath and the search.
+A source of values supplies only the primitives. Every other quantity is a formula in them, so it is written once for
+every arithmetic.
 """
 
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from functools import lru_cache
+from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
+from npgverify.arithmetic.axes import ACTION, STATE
 from npgverify.errors import InputError, quote, suggestion
-from npgverify.language.parser import RESERVED, parse
+from npgverify.language.parser import RESERVED
 from npgverify.language.tokens import plain_name
 from npgverify.language.tree import BINDERS, Node, free_names, substitute
 
-# The axes: iteration k, state s, action a and next state n. They are kept apart from users' names by the '@'.
-K, STATE, ACTION, NEXT = "@k", "@s", "@a", "@n"
+
+@dataclass(frozen=True)
+class Primitive:
+    axes: str
+    """Some of 'ksan', in that order."""
+    formula: str | None = None
+    """What it means, in other names. A source that has no quicker way need not supply it."""
+    distribution_over: str | None = None
+    """The axis along which it is a probability distribution."""
+
+
+GREEDY_POLICY = (
+    "if(sum_a(pi*greedy(Q)) > 0, pi*greedy(Q)/sum_a(pi*greedy(Q)), "
+    "if(sum_a(pi[0]*greedy(Q)) > 0, pi[0]*greedy(Q)/sum_a(pi[0]*greedy(Q)), greedy(Q)))"
+)
+"""π kept on the greedy actions. If it plays none of them, the first policy is; and failing that they share equally."""
+
+# Users cannot write the names that begin with '@'.
+INFINITY = "@infinity"
+LOSS = "@loss"
+"""V* - Q."""
+RELATIVE_LOSS = "@relative_loss"
+"""V* - Q, up to any constant for each state."""
+LOGIT = "@logit"
+"""log π, up to any constant for each state."""
 
 PRIMITIVES = {
-    "k": "k",
-    "gamma": "",
-    "S": "",
-    "A": "",
-    "A_min": "",
-    "Delta": "",
-    "rho": "s",
-    "rho_next": "n",
-    "reward": "sa",
-    "P": "san",
-    "V_star": "s",
-    "regret": "sa",
-    "d_star": "s",
-    "state_gap": "ks",
-    "greedy_state_gap": "ks",
-    "pi": "ksa",
-    "d": "ks",
-    "eta_k": "k",
+    "k": Primitive("k"),
+    "gamma": Primitive(""),
+    "S": Primitive("", "sum_s(1)"),
+    "A": Primitive("", "max_s(sum_a(1))"),
+    "A_min": Primitive("", "min_s(sum_a(1))"),
+    "Delta": Primitive("", "min_s(min_a(if(regret > 0, regret, infinity)))"),
+    "rho": Primitive("s", distribution_over=STATE),
+    "rho_next": Primitive("n"),
+    "reward": Primitive("sa"),
+    "P": Primitive("san"),
+    "V_star": Primitive("s"),
+    "regret": Primitive("sa"),
+    "d_star": Primitive("s", "visitation(pi_star, rho)", distribution_over=STATE),
+    "state_gap": Primitive("ks"),
+    "greedy_state_gap": Primitive("ks", f"V_star - V({GREEDY_POLICY})"),
+    "pi": Primitive("ksa", distribution_over=ACTION),
+    "d": Primitive("ks", "visitation(pi, rho)", distribution_over=STATE),
+    "eta_k": Primitive("k"),
+    INFINITY: Primitive(""),
+    LOSS: Primitive("ksa", "regret + gamma*next(state_gap)"),
+    RELATIVE_LOSS: Primitive("ksa", "regret + gamma*next(state_gap)"),
+    LOGIT: Primitive("ksa", "extended_log(pi)"),
 }
 
 DERIVED = {
@@ -63,30 +91,22 @@ DERIVED = {
     "T_slope": "gamma*max_s(max_a(max_n(if(P == P_star, 0, abs(P - P_star)/(regret*rho_next)))))",
 }
 
-ALONG_THE_RUN = frozenset(name for name, varying in PRIMITIVES.items() if "k" in varying) - {"k"}
+ALONG_THE_RUN = frozenset(name for name, primitive in PRIMITIVES.items() if "k" in primitive.axes) - {"k"}
 # What a step may not depend on, since it is chosen before these are known or needed.
 NOT_IN_STEPS = frozenset({"eta_k", "L_k", "greedy_state_gap"})
-BUILT_IN = frozenset(PRIMITIVES) | frozenset(DERIVED) | {"L_k"}
+BUILT_IN = frozenset(name for name in (*PRIMITIVES, *DERIVED, "L_k") if not name.startswith("@"))
 
 
-def resolve(definitions: Mapping[str, Node]) -> dict[str, Node]:
-    """Write each definition out in terms of names that are not defined here."""
+def resolve(definitions: Mapping[str, Node], leaves: Mapping[str, Node] | None = None) -> dict[str, Node]:
+    """Write each definition out in terms of names that are not defined here. Of those, `leaves` are replaced."""
     uses = {key: free_names(node) & definitions.keys() for key, node in definitions.items()}
     resolved: dict[str, Node] = {}
     try:
         for key in TopologicalSorter(uses).static_order():
-            resolved[key] = substitute(definitions[key], resolved)
+            resolved[key] = substitute(definitions[key], {**(leaves or {}), **resolved})
     except CycleError as error:
         raise InputError(f"{quote(error.args[1][0])} is defined in terms of itself.") from None
     return resolved
-
-
-_IN_PRIMITIVES = resolve({key: parse(text) for key, text in DERIVED.items()})
-
-
-@lru_cache(maxsize=4096)
-def in_primitives(node: Node) -> Node:
-    return substitute(node, _IN_PRIMITIVES)
 
 
 def new_name(text: object, what: str) -> str:
@@ -101,7 +121,7 @@ def new_name(text: object, what: str) -> str:
 
 _HOW_TO_DECLARE = (
     "--set NAME=VALUE gives it one value. --param NAME (params= in Python) means that the claim is to hold for every "
-    "real value of it."
+    "real value of it, and --param NAME:policy, NAME:distribution or NAME[s,a] for every such table."
 )
 
 
@@ -109,7 +129,9 @@ def require_known(node: Node, declared: Collection[str], advice: str = _HOW_TO_D
     """Refuse unknown names, and variables of sums that hide a known one."""
     known = BUILT_IN | set(declared)
     for unknown in sorted(free_names(node) - known):
-        hint = suggestion(unknown, sorted(known))
+        if unknown in ("s", "a"):
+            advice = f"A table is read at each state and action by its bare name: V or W, not V(s) or W[s]. {advice}"
+        hint = "" if unknown in ("s", "a") else suggestion(unknown, sorted(known))
         raise InputError(f"Unknown name {quote(unknown)}.{hint} {advice}")
     for part in node.walk():
         if part.op in BINDERS and part.value in known:

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from npgverify.arithmetic.decimals import decimal
 from npgverify.errors import InputError, LimitError, notify, quote
-from npgverify.language.decimals import decimal
 from npgverify.mdp.rows import Row
 from npgverify.mdp.series import is_pandas, notify_of_unused_labels
 from npgverify.rationals import fraction_text, rational, to_flint

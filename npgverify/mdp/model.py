@@ -14,7 +14,10 @@ from npgverify.files import PathLike, json_text, write_atomically
 from npgverify.mdp.intake import FORBIDDEN, ZERO_ROW, Intake, items, label_text, short
 from npgverify.mdp.rows import NO_ROW, Row
 from npgverify.mdp.state_keys import StateKeys
-from npgverify.rationals import fraction_text, infinite_sign, read_whole
+from npgverify.rationals import fraction_text, infinite_sign, json_number, read_whole
+
+ALWAYS_DENSE = 100
+"""Up to this many states, a row of transitions is written as a list."""
 
 _ONE_IF_IT_MOVES = object()
 """Stands for the number of copies when the model gives none."""
@@ -164,9 +167,21 @@ class MDP(Displayed, Plotted):
         return self.replace(rewards=[[(reward - low) / spread for reward in row] for row in self.rewards])
 
     def to_json(self) -> dict[str, Any]:
-        from npgverify.mdp.json_format import model_to_json
+        data = {
+            "format": 1,
+            "gamma": fraction_text(self.gamma),
+            "rewards": [[json_number(reward) for reward in row] for row in self.rewards],
+            "transitions": [list(map(self._written, rows)) for rows in self.rows],
+            "rho": [json_number(chance) for chance in self.rho],
+            "copies": [list(row) for row in self.copies],
+        }
+        labels = {"states": self.states, "actions": self.actions}
+        return data | {key: list(given) for key, given in labels.items() if given != tuple(map(str, range(len(given))))}
 
-        return model_to_json(self)
+    def _written(self, row: Row) -> dict[str, int | str] | list[int | str]:
+        if self.n_states > ALWAYS_DENSE and 4 * len(row.targets) < self.n_states:
+            return {str(target): json_number(chance) for target, chance in row.chances().items()}
+        return [json_number(chance) for chance in row.dense(self.n_states)]
 
     def save(self, path: PathLike) -> None:
         """Write the JSON form, which loses nothing."""

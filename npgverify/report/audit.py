@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from npgverify.arithmetic.decimals import decimal, readable
+from npgverify.catalogue.papers import ENTRIES, FIRST
 from npgverify.claims.verdict import Verdict
-from npgverify.language.decimals import decimal, readable
-from npgverify.paper.catalogue import CITATION, ENTRIES
 from npgverify.report import terminal
 from npgverify.report.blocks import Block, Heading, Table, Text
 from npgverify.report.documents import verdict_table
@@ -14,7 +14,7 @@ from npgverify.report.tables import counted
 
 TITLE = "Audit of the paper's statements"
 INTRODUCTION = (
-    f"The paper is {CITATION}. The findings concern that text. Its asymptotic conclusions stand; "
+    f"The paper is {FIRST.citation}. The findings concern that text. Its asymptotic conclusions stand; "
     "some constants and thresholds do not, and each of those has a repair."
 )
 _UPDATE = "NPG's update is π ∝ π·exp(ηQ), as in the paper's (2.2)."

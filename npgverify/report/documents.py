@@ -4,27 +4,34 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from npgverify.arithmetic.axes import K
+from npgverify.arithmetic.decimals import decimal, readable
+from npgverify.catalogue.khodadadian2021.simulation import Comparison, Survey
+from npgverify.catalogue.papers import ENTRIES
 from npgverify.claims.certificate import Certificate
 from npgverify.claims.claim import Claim
 from npgverify.claims.instance import Witness
 from npgverify.claims.series import thresholds
 from npgverify.claims.verdict import HOLDS, REFUTED, Verdict
-from npgverify.engines.algorithms import Algorithm
 from npgverify.engines.trajectory import Trajectory
 from npgverify.errors import InputError, quote
 from npgverify.files import json_text
-from npgverify.language.decimals import decimal, readable
+from npgverify.language.printer import to_text
+from npgverify.language.shapes import axes
 from npgverify.language.tree import Node, conjuncts, name
-from npgverify.language.vocabulary import K
 from npgverify.mdp.model import MDP
 from npgverify.mdp.optimum import Optimum, optimum
-from npgverify.paper.catalogue import ENTRIES
-from npgverify.paper.simulation import Comparison, Survey
+from npgverify.methods import custom
+from npgverify.methods.algorithm import Algorithm
 from npgverify.report import tables
 from npgverify.report.blocks import Block, Figure, Formulas, Heading, Replay, Table, Text
+from npgverify.report.parameters import parameter_tables
 from npgverify.report.tables import counted
+
+if TYPE_CHECKING:
+    from npgverify.derivation.proving import ProofReport
 
 NO_PROOF = (
     "'holds' means that it was shown, in exact or ball arithmetic, on every instance and step tried. It is not a proof."
@@ -53,8 +60,13 @@ def describe(subject: Any) -> list[Block]:
         return verdict_table(subject) if all(isinstance(item, Verdict) for item in subject) else proof_table(subject)
     if type(subject) in _TABLES:
         return _TABLES[type(subject)](subject)
-    if hasattr(subject, "rests_on"):  # importing its class would load z3 and sympy
+    # Importing the classes of these two would load z3 and sympy.
+    if hasattr(subject, "rests_on"):
         return _proof(subject)
+    if hasattr(subject, "all_steps"):
+        from npgverify.derivation.proving import prove_all
+
+        return _proof(prove_all([subject])[0])
     raise InputError(f"There is no report for {quote(subject)}.")
 
 
@@ -66,11 +78,27 @@ def file_stem(claim: Claim) -> str:
 
 def statement(claim: Claim) -> list[Block]:
     lines = [("claim", claim.statement), *(("given", condition) for condition in claim.given)]
+    lines += [("assume", condition) for condition in claim.all_assumed]
     lines += [("where", Node("==", (name(key), node))) for key, node in claim.let.items()]
-    return [Formulas(lines), *[Text(update_sentence(claim.algorithm))] * claim.needs_run]
+    sentences = [_quantifiers(claim)]
+    if any(axes(plain) for plain, _ in claim.assumptions):
+        sentences.append("What is assumed holds at every state and action, and at every step up to the last one read.")
+    if claim.needs_run:
+        sentences.append(update_sentence(claim.algorithm))
+    if claim.source:
+        sentences.append(f"Source: {claim.source}")
+    return [Formulas(lines), *(Text(sentence) for sentence in sentences if sentence)]
+
+
+def _quantifiers(claim: Claim) -> str:
+    free = [parameter.in_words for parameter in claim.quantified if parameter.name in claim.free]
+    return f"For every {', '.join(free)}." if free else ""
 
 
 def update_sentence(algorithm: Algorithm) -> str:
+    if algorithm.method is custom.METHOD:
+        start = f", from the first policy {to_text(algorithm.first)}" if algorithm.first else ""
+        return f"Update: {algorithm.update_rule}{start}."
     return f"Algorithm: {algorithm}. Update: {algorithm.update_rule}."
 
 
@@ -84,6 +112,7 @@ def instance(claim: Claim, witness: Witness, title: str) -> list[Block]:
     facts += ["a first policy that is not uniform"] * bool(witness.instance.policy)
     blocks: list[Block] = [Text(f"{title}: {', '.join(facts)}.".replace("= ≈", "≈"))] * bool(facts)
     blocks += tables.model_table(mdp) if mdp and mdp.n_states <= 2 * DRAWN_STATES else []
+    blocks += parameter_tables((table for key, table in witness.instance.tables.items() if key in claim.names), mdp)
     parts = conjuncts(claim.statement)
     blocks += [Formulas([("part", parts[witness.part])])] * (len(parts) > 1)
     if witness.left is None:
@@ -145,7 +174,7 @@ def verdict_table(verdicts: Sequence[Verdict], *, titles: bool = True) -> list[B
     return blocks
 
 
-def _proof(report: Any) -> list[Block]:
+def _proof(report: ProofReport) -> list[Block]:
     rows = []
     for step in report.steps:
         surprise = f" (expected: {step.expected})" if step.expected and not step.as_documented else ""
@@ -156,10 +185,12 @@ def _proof(report: Any) -> list[Block]:
     if any(step.gap and not step.as_documented for step in report.steps):
         blocks.append(Text('Add the missing steps, or admit the gap with conclude(…, gap="the argument").'))
     first = report.first_false_step
-    return blocks + (instance(first.claim, first.certificate.witness, f"Witness for {first.label}") if first else [])
+    if first and first.certificate:
+        blocks += instance(first.certificate.claim, first.certificate.witness, f"Witness for {first.label}")
+    return blocks
 
 
-def proof_table(reports: Sequence[Any]) -> list[Block]:
+def proof_table(reports: Sequence[ProofReport]) -> list[Block]:
     rows = []
     for report in reports:
         statuses = [step.status for step in report.steps]

@@ -83,7 +83,7 @@ def markdown_of(blocks: Iterable[Block]) -> str:
         elif isinstance(block, Text):
             parts.append(_markdown_text(block.text))
         elif isinstance(block, Formulas):
-            lines = [f"    {word:<6}{to_text(node).replace('==', '=', word == 'where')}" for word, node in block.lines]
+            lines = [f"    {word:<5} {to_text(node).replace('==', '=', word == 'where')}" for word, node in block.lines]
             parts.append("\n".join(lines))
         elif isinstance(block, Table):
             rows = [

@@ -14,6 +14,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from npgverify.catalogue.khodadadian2021.simulation import Comparison
 from npgverify.claims.certificate import Certificate
 from npgverify.claims.series import sides, thresholds
 from npgverify.claims.verdict import Verdict
@@ -23,7 +24,6 @@ from npgverify.files import PathLike
 from npgverify.language.printer import to_text
 from npgverify.language.tree import RELATIONS, conjuncts
 from npgverify.mdp.model import MDP
-from npgverify.paper.simulation import Comparison
 from npgverify.report.diagram import draw_model
 
 FORMATS = ("png", "svg", "pdf")

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+from npgverify.arithmetic.decimals import decimal, readable
+from npgverify.catalogue.khodadadian2021.simulation import SURVEY_STEPS, Comparison, Survey
 from npgverify.claims.series import spread
 from npgverify.engines.trajectory import Trajectory
-from npgverify.language.decimals import decimal, readable
 from npgverify.mdp.model import MDP
 from npgverify.mdp.optimum import Optimum
-from npgverify.paper.simulation import SURVEY_STEPS, Comparison, Survey
 from npgverify.report.blocks import Block, Table, Text
 
 MOST_ROWS = 40
@@ -84,7 +84,10 @@ def trajectory_table(trajectory: Trajectory, most: int = 16) -> list[Block]:
         for k in steps
     ]
     some = f" Showing {len(steps)} of {len(trajectory):,} iterates." * (len(steps) < len(trajectory))
-    return [Text(f"{trajectory.algorithm}, {trajectory.engine} engine.{some}"), Table(["k", "gap", "sup_gap"], rows)]
+    return [
+        Text(f"Algorithm: {trajectory.algorithm}, {trajectory.engine} engine.{some}"),
+        Table(["k", "gap", "sup_gap"], rows),
+    ]
 
 
 def comparison_table(comparison: Comparison) -> list[Block]:

@@ -57,7 +57,7 @@ def _print(console: Console, blocks: Iterable[Block]) -> None:
             for word, node in block.lines:
                 text = formula_text(node)
                 console.print(
-                    _plain(f"  {word:<6}{text.replace('==', '=', 1) if word == 'where' else text}"), soft_wrap=True
+                    _plain(f"  {word:<5} {text.replace('==', '=', 1) if word == 'where' else text}"), soft_wrap=True
                 )
         elif isinstance(block, Table):
             table = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1))

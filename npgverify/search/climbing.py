@@ -12,37 +12,33 @@ from typing import NamedTuple
 
 import numpy as np
 
+from npgverify.arithmetic.floats import EQUAL
 from npgverify.claims.claim import Claim
-from npgverify.language.vocabulary import ACTION, STATE, K
-from npgverify.search.batch import Batch
+from npgverify.engines.batch import Batch, BatchOptimum
 from npgverify.search.drafts import TOLERANCES, Candidate, batch_of, draft_of
+from npgverify.search.planning import Plan
 from npgverify.search.probing import Probes, probe
 from npgverify.search.sampling import Sampler
-from npgverify.search.simulation import UNMET, is_quadratic, scores
+from npgverify.search.simulation import UNMET, scores
 from npgverify.search.space import Space
-from npgverify.search.tensors import EQUAL
 
-_OPENING = [(1, 12), (2, 12), (3, 12), (1, 400), (3, 400), (2, 100), (6, 30), (4, 60)]
-"""States and steps of the first rounds: the small and quick ones."""
-_SIZES = [1, 1, 2, 2, 2, 3, 3, 3, 3, 3, 4, 4, 5, 6, 7, 8, 10, 12, 16]
-_STEPS = [3, 3, 8, 8, 20, 20, 60, 60, 200, 200, 600, 600, 2000, 6000]
-_WORK = 6e7
-"""A round's size, in entries of the transition tensor times steps. It takes about half a second."""
 _BROOD = 8
+"""The children of each leader in one batch."""
+_FEWEST_LEADERS = 8
 _ARTEFACTS = 3
+"""A round ends after so many violations that balls do not confirm."""
 _CLEAR = 1e-8
+"""A lower score may be rounding."""
 _FARTHEST = 500
+"""The last step to which balls follow a run that has left the range of floats."""
 
 
-class Plan(NamedTuple):
-    seed: tuple[int, ...]
-    size: int
-    width: int
-    steps: int
-    batch: int
-    instances: int
-    thorough: bool = True
-    """Whether to go on if floats find no violation: to probe in balls, and to find the closest instance."""
+class _Noted(NamedTuple):
+    """One instance of a batch, with a figure that ranks it."""
+
+    figure: float
+    batch: Batch | None = None
+    position: int = 0
 
 
 @dataclass
@@ -61,28 +57,6 @@ class Report:
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
 
 
-def plan_round(claim: Claim, space: Space, seed: int, number: int) -> Plan:
-    random = np.random.default_rng([seed, number, 0])
-    size, steps = _OPENING[number] if number < len(_OPENING) else (random.choice(_SIZES), random.choice(_STEPS))
-    (least, most), (first, last), actions = space.ranges["S"], space.ranges["k"], space.ranges["A"][1]
-    size = int(min(max(size, least + (number % 3 if least > size else 0)), most))
-    width = int(min(random.choice([2, 2, 2, 2, 3, 3, 4]) if number >= len(_OPENING) else 2, actions))
-    if claim.rule.kind in ("adaptive", "policy-iteration") and number % 4 != 3:
-        steps = min(steps, random.choice([3, 8, 20, 60]))
-    steps = min(steps, 30 if is_quadratic(claim) else 20_000 // size)
-    # A little past the last k that counts, for claims that look ahead.
-    steps = int(min(max(steps, first + steps // 2), 2 * last) + 2)
-    if not claim.needs_mdp:
-        size, width = 1, 1
-    if K not in claim.axes and not claim.needs_run:
-        steps = 0
-    cost = (steps + 30) * (size * width * (size + 1 + 2 * bool(claim.axes & {STATE, ACTION})) + size**3 / 3 + 12)
-    cost *= 1 + steps / 4 * is_quadratic(claim)
-    batches = max(3, min(24, round(4000 / (steps + 30) / math.sqrt(size))))
-    batch = 2 ** min(11, max(4 if steps > 20_000 else 6, round(math.log2(_WORK / cost / batches))))
-    return Plan((seed, number, 1), size, width, steps, batch, batch * batches)
-
-
 def run_round(claim: Claim, space: Space, plan: Plan, deadline: float = math.inf) -> Report:
     """`deadline` is in seconds since the epoch, so that it means the same to every worker."""
     return _Round(claim, space, plan).run(deadline)
@@ -90,13 +64,15 @@ def run_round(claim: Claim, space: Space, plan: Plan, deadline: float = math.inf
 
 class _Round:
     def __init__(self, claim: Claim, space: Space, plan: Plan) -> None:
-        self.claim, self.plan, self.report = claim, plan, Report(plan)
+        self.claim = claim
+        self.plan = plan
+        self.report = Report(plan)
         self.random = np.random.default_rng(plan.seed)
         self.sampler = Sampler(claim, space, plan.size, plan.width, plan.steps, self.random)
         self.artefacts = self.ties = 0
-        self.beyond: tuple[float, Batch | None, int] = _FARTHEST, None, 0
+        self.beyond = _Noted(_FARTHEST)
         """The instance that is expected to fail soonest after its gap has left the range of floats, and when."""
-        self.closest: tuple[float, Batch | None, int] = UNMET, None, 0
+        self.closest = _Noted(UNMET)
         # Many bounds are tight at k = 0, or as γ → 0, without being false. So most climbs ignore the first steps,
         # and half keep γ as it was drawn.
         self.first_step = int(
@@ -115,14 +91,14 @@ class _Round:
             if leaders is None or count < plan.batch or 4 * report.instances < plan.instances:
                 batch = self.sampler.sample(count)
             else:
-                if 2 * report.instances > plan.instances and len(leaders) > 8:
+                if 2 * report.instances > plan.instances and len(leaders) > _FEWEST_LEADERS:
                     better = np.argsort(-heights, kind="stable")[: len(leaders) // 2]
                     leaders, heights = leaders.take(better), heights[better]
                 batch = self._children(leaders)
             height = self._evaluate(batch)
             if count == plan.batch:
                 leaders, heights = _best_of_each_line(leaders, heights, batch, height)
-        if not report.found and self.beyond[1] and time.time() < deadline:
+        if not report.found and self.beyond.batch and time.time() < deadline:
             report.found = self._followed_in_balls()
         if plan.thorough and not report.found:
             report.closest = self._closest_in_fractions()
@@ -143,9 +119,9 @@ class _Round:
 
     def _children(self, leaders: Batch) -> Batch:
         parents = np.arange(self.plan.batch) % len(leaders)
-        regrets = leaders.optimum[1][..., parents] if self.claim.needs_mdp else None
+        optimum = BatchOptimum(*(part[..., parents] for part in leaders.optimum))
         with np.errstate(all="ignore"):
-            return self.sampler.mutate(leaders.take(parents), regrets, keep_gamma=self.keep_gamma)
+            return self.sampler.mutate(leaders.take(parents), optimum, keep_gamma=self.keep_gamma)
 
     def _evaluate(self, batch: Batch) -> np.ndarray:
         report, table = self.report, scores(self.claim, batch, self.plan.steps)
@@ -166,11 +142,11 @@ class _Round:
         table = _without_equalities(table)
         best = table.max(axis=0)
         i = int(best.argmax())
-        if best[i] > self.closest[0]:
-            self.closest = float(best[i]), batch, i
+        if best[i] > self.closest.figure:
+            self.closest = _Noted(float(best[i]), batch, i)
         expected = _expected_failures(table)
-        if expected.min() < self.beyond[0]:
-            self.beyond = float(expected.min()), batch, int(expected.argmin())
+        if expected.min() < self.beyond.figure:
+            self.beyond = _Noted(float(expected.min()), batch, int(expected.argmin()))
         return table[self.first_step :].max(axis=0)
 
     def _followed_in_balls(self) -> Candidate | None:
@@ -188,13 +164,15 @@ class _Round:
             draft = draft_of(self.claim, batch, i, tolerance)
             outcome = draft.examined(self.claim, range(max(0, k - 1), k + 2))
             if outcome.violation:
-                return Candidate(score, draft, outcome.violation.k)
+                return Candidate(score, draft.as_far_as_read(outcome.violation.instance), outcome.violation.k)
             if outcome.undecided:  # an equality, which finer fractions will not change
                 break
         return None
 
     def _note_ranges(self, batch: Batch) -> None:
-        seen = {name: batch.parameters[name] for name in self.claim.free}
+        seen = {
+            name: batch.parameters[name] for name in self.claim.free_numbers if name not in self.sampler.space.domains
+        }
         if self.claim.needs_mdp:
             seen = {"S": np.array([self.plan.size]), "A": batch.copies[0].sum(axis=0), "gamma": batch.gamma} | seen
         for name, values in (seen | {"k": np.array([0, self.plan.steps])}).items():
@@ -232,12 +210,4 @@ def _best_of_each_line(
     chosen, reached = batch.take(winners), height[winners]
     if leaders is None:
         return chosen, reached
-    better = reached >= heights
-    arrays = [
-        np.where(better, getattr(chosen, key), getattr(leaders, key))
-        for key in ("reward", "moves", "copies", "rho", "gamma")
-    ]
-    parameters = {
-        name: np.where(better, values, leaders.parameters[name]) for name, values in chosen.parameters.items()
-    }
-    return Batch(*arrays, parameters), np.maximum(reached, heights)  # type: ignore[call-arg]
+    return chosen.where(reached >= heights, leaders), np.maximum(reached, heights)

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
+from npgverify.arithmetic.decimals import readable
+from npgverify.arithmetic.floats import as_float
 from npgverify.claims.claim import Claim
 from npgverify.claims.examination import Outcome, examine
 from npgverify.claims.instance import Instance
-from npgverify.engines.schedule import StepError
-from npgverify.errors import LimitError
-from npgverify.language.tree import free_names
+from npgverify.engines.batch import Batch, BatchTable
+from npgverify.errors import LimitError, NotAPolicy, StepError
+from npgverify.evaluation.table import Table, read_table
+from npgverify.language.parameters import Kind, Parameter
+from npgverify.language.tree import FOLDS, free_names
 from npgverify.mdp.model import MDP
-from npgverify.search.batch import Batch, as_float
 from npgverify.search.space import number_at
 
 Chances = tuple[Fraction, ...]
@@ -37,6 +40,9 @@ class Draft(NamedTuple):
     rho: Chances
     gamma: Fraction
     parameters: dict[str, Fraction]
+    tables: Mapping[str, np.ndarray] = {}
+    """Fractions, indexed [k, state, column] with length 1 for an axis that is lacking. The last step stands for all
+    later ones, and a policy has each column's whole mass."""
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -49,26 +55,48 @@ class Draft(NamedTuple):
     def instance(self, claim: Claim) -> Instance:
         rewards, moves, copies = ([[action[i] for action in state] for state in self.states] for i in range(3))
         mdp = MDP(rewards, moves, self.gamma, rho=self.rho, copies=copies) if claim.needs_mdp else None
-        return Instance(mdp, self.parameters | claim.parameters)
+        tables = {key: self._table(claim.declared[key], entries) for key, entries in self.tables.items()}
+        fixed = Instance(mdp, {}, tables={key: table for key, table in claim.tables.items() if key in claim.names})
+        return Instance(mdp, self.parameters | claim.parameters, tables={**tables, **fixed.fitted().tables})
+
+    def _table(self, parameter: Parameter, entries: np.ndarray) -> Table:
+        if parameter.kind is Kind.POLICY:
+            entries = entries / np.array([[action.copies for action in state] for state in self.states], object)
+        own_axes = tuple(slice(None) if axis in parameter.axes else 0 for axis in "ksa")
+        return read_table(parameter.name, entries[own_axes].tolist(), parameter).continued()
+
+    def as_far_as_read(self, instance: Instance) -> Draft:
+        """Without the steps of its tables that were never asked for on this instance of it."""
+        lengths = {key: instance.tables[key].as_far_as_read().length("k") for key in self.tables}
+        return self._replace(tables={key: table[: lengths[key]] for key, table in self.tables.items()})
 
     def examined(self, claim: Claim, steps: Sequence[int], bits: int = _BITS) -> Outcome:
         """What balls say of it. An instance on which the algorithm has no step says nothing."""
         if self.parameters.get("eta", 1) <= 0 or not 0 < self.gamma < 1:
             return Outcome()
-        if steps and _looks_far_ahead(claim, max(steps)):
+        if steps and _looks_far_ahead(claim, self.parameters | claim.parameters, max(steps)):
             return Outcome(undecided=True, reason="the claim reads an iteration that the search cannot reach")
         try:
             return examine(claim, self.instance(claim), steps, cap=bits)
+        except NotAPolicy as error:
+            return Outcome(refusal=f"{error} {self._in_words()}")
         except StepError as error:
             return Outcome(skipped=1, why_skipped=f"the algorithm cannot run: {str(error).rstrip('.')}")
         except LimitError as error:
             return Outcome(undecided=True, reason=str(error))
 
+    def _in_words(self) -> str:
+        facts = [f"S = {self.shape[0]}", f"A = {self.actions}", f"gamma = {readable(self.gamma)}"]
+        facts += [f"{key} = {readable(value)}" for key, value in self.parameters.items()]
+        return f"The search met this at {', '.join(facts)}. A hypothesis (--assume) can rule such instances out."
 
-def _looks_far_ahead(claim: Claim, k: int) -> bool:
+
+def _looks_far_ahead(claim: Claim, parameters: Mapping[str, Fraction], k: int) -> bool:
     """As gap[2^k] soon does. Following one such run would outlast the budget."""
     indices = [part.args[1] for node in claim.nodes for part in node.walk() if part.op == "at"]
-    values = (number_at(index, {}, k) for index in indices if free_names(index) == {"k"})
+    ends = [part.args[1] for node in claim.nodes for part in node.walk() if part.op in FOLDS and claim.needs_run]
+    varying = [index for index in indices if free_names(index)] + [end for end in ends if free_names(end) - {"k"}]
+    values = (number_at(index, parameters, k) for index in varying)
     return any(value is not None and value > 4 * k + _FURTHEST_AHEAD for value in values)
 
 
@@ -83,7 +111,9 @@ def simplest(value: float, room: float) -> Fraction:
     """The first convergent of the continued fraction that is within `room`."""
     if not math.isfinite(value):
         return Fraction(0)
-    rest, (p, q), (last_p, last_q) = Fraction(value), (1, 0), (0, 1)
+    rest = Fraction(value)
+    p, q = 1, 0
+    last_p, last_q = 0, 1
     while True:
         whole = math.floor(rest)
         (p, q), (last_p, last_q) = (whole * p + last_p, whole * q + last_q), (p, q)
@@ -104,6 +134,20 @@ def distribution(chances: Sequence[float], tolerance: float) -> Chances:
     return tuple(exact)
 
 
+def rounded_table(parameter: Parameter, entries: np.ndarray, tolerance: float) -> np.ndarray:
+    def signed(value: float) -> Fraction:
+        return near(value, tolerance) if value >= 0 else -near(-value, tolerance)
+
+    def row(chances: np.ndarray) -> np.ndarray:
+        rounded = distribution(chances.tolist(), tolerance)
+        return np.array(rounded if min(rounded) >= 0 else distribution(chances.tolist(), TOLERANCES[1]), object)
+
+    if parameter.is_stochastic:
+        return np.apply_along_axis(row, 2 if parameter.kind is Kind.POLICY else 1, entries)
+    distinct, positions = np.unique(entries, return_inverse=True)
+    return np.array(list(map(signed, distinct.tolist())), object)[positions].reshape(entries.shape)
+
+
 def draft_of(claim: Claim, batch: Batch, i: int, tolerance: float) -> Draft:
     rewards, moves, copies = (array[..., i].tolist() for array in (batch.reward, batch.moves, batch.copies))
     states = tuple(
@@ -112,24 +156,44 @@ def draft_of(claim: Claim, batch: Batch, i: int, tolerance: float) -> Draft:
         )
         for state in zip(rewards, moves, copies, strict=True)
     )
-    parameters = {name: near(float(batch.parameters[name][i]), tolerance) for name in claim.free}
-    return Draft(
-        states, distribution(batch.rho[:, i].tolist(), tolerance), near(float(batch.gamma[i]), tolerance), parameters
-    )
+    rho = distribution(batch.rho[:, i].tolist(), tolerance)
+    parameters = {name: near(float(batch.parameters[name][i]), tolerance) for name in claim.free_numbers}
+    tables = {
+        one.name: rounded_table(one, batch.tables[one.name].entries[..., i], tolerance) for one in claim.free_tables
+    }
+    return Draft(states, rho, near(float(batch.gamma[i]), tolerance), parameters, tables)
 
 
 def batch_of(claim: Claim, drafts: Sequence[Draft]) -> Batch:
     """The drafts must have one shape."""
-
-    def stacked(tables: list[object]) -> np.ndarray:
-        return np.ascontiguousarray(np.moveaxis(np.array(tables, float), 0, -1))
-
-    tables = [
-        stacked([[[action[i] for action in state] for state in draft.states] for draft in drafts]) for i in range(3)
-    ]
+    reward, moves, copies = (
+        _stacked([[[action[i] for action in state] for state in draft.states] for draft in drafts]) for i in range(3)
+    )
     parameters = {
         name: np.array([as_float((draft.parameters | claim.parameters)[name]) for draft in drafts])
-        for name in (*claim.free, *claim.parameters)
+        for name in (*claim.free_numbers, *claim.parameters)
     }
-    rho, gamma = stacked([draft.rho for draft in drafts]), stacked([draft.gamma for draft in drafts])
-    return Batch(tables[0], tables[1], tables[2], rho, gamma, parameters)
+    tables = fixed_tables(claim, len(drafts))
+    for parameter in claim.free_tables:
+        own = [draft.tables[parameter.name] for draft in drafts]
+        steps = np.arange(max(map(len, own)))
+        padded = [table.astype(float)[np.minimum(steps, len(table) - 1)] for table in own]
+        tables[parameter.name] = BatchTable(parameter, _stacked(padded))
+    rho = _stacked([draft.rho for draft in drafts])
+    return Batch(reward, moves, copies, rho, _stacked([draft.gamma for draft in drafts]), parameters, tables)
+
+
+def fixed_tables(claim: Claim, count: int) -> dict[str, BatchTable]:
+    """Those that the claim itself gives, for so many instances."""
+    tables = {}
+    for key in claim.tables.keys() & claim.names:
+        table = claim.tables[key]
+        entries = np.array(list(map(as_float, table.numbers()))).reshape(
+            *(table.length(axis) or 1 for axis in "ksa"), 1
+        )
+        tables[key] = BatchTable(table.parameter, entries.repeat(count, axis=-1))
+    return dict(sorted(tables.items()))
+
+
+def _stacked(by_instance: Sequence[object]) -> np.ndarray:
+    return np.ascontiguousarray(np.moveaxis(np.array(by_instance, float), 0, -1))

@@ -8,12 +8,13 @@ import time
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
+from fractions import Fraction
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
 from npgverify import limits
+from npgverify.arithmetic.balls import Unsettled, precision
 from npgverify.claims import remarks
 from npgverify.claims.certificate import Certificate
 from npgverify.claims.checking import note_on_skipped, verdict_of
@@ -22,22 +23,25 @@ from npgverify.claims.examination import FIRST_BITS, Outcome, examine
 from npgverify.claims.instance import Instance
 from npgverify.claims.judge import Judge
 from npgverify.claims.verdict import NOT_APPLICABLE, NOT_REFUTED, UNDECIDED, Verdict
-from npgverify.engines.schedule import StepError
-from npgverify.errors import InputError, quote
-from npgverify.language.balls import Unsettled, precision
-from npgverify.language.tree import Node, free_names
+from npgverify.errors import InputError, NotAPolicy, StepError, quote
+from npgverify.evaluation.table import TooShort
+from npgverify.language.tree import FOLDS, Node, free_names
 from npgverify.progress import Progress
-from npgverify.search.climbing import Plan, Report, plan_round, run_round, widen
-from npgverify.search.drafts import TOLERANCES, Candidate, draft_of
+from npgverify.search.bounds import with_equations_solved
+from npgverify.search.boxes import Boxed, boxed, unboxed
+from npgverify.search.climbing import Report, run_round, widen
+from npgverify.search.drafts import TOLERANCES, Action, Candidate, Draft, draft_of
+from npgverify.search.planning import OPENING_ROUNDS, Plan, plan_round
 from npgverify.search.probing import Probes
 from npgverify.search.sampling import Sampler
 from npgverify.search.shrinking import shrink
-from npgverify.search.space import MOST_STATES, MOST_STEPS, Space, space_of, with_equations_solved
+from npgverify.search.space import MOST_STATES, MOST_STEPS, Space, space_of
 from npgverify.workers import parallel_map
 
 DEFAULT_SECONDS = 30
-_QUICK_ROUNDS, _QUICK_INSTANCES = 8, 256
-_TRIAL_RUNS, _FIRST_STEPS = 200, 2
+_QUICK_INSTANCES = 256
+_TRIAL_RUNS = 200
+_FIRST_STEPS = 2
 _LEAST_SHRINKING_SECONDS = 3
 _MOST_EXAMPLES = 40
 
@@ -52,7 +56,9 @@ def falsify(
         raise InputError(
             f"The budget must be more than 0 and at most {limits.SEARCH_SECONDS:,} seconds, not {quote(budget)}."
         )
-    Instance(None, claim.parameters).require_short_numbers()
+    Instance(None, claim.parameters, tables=claim.tables).require_short_numbers()
+    for table in claim.tables.values():
+        table.require_rectangular()
     seconds = float(budget or (math.inf if instances else DEFAULT_SECONDS))
     search = _Search(with_equations_solved(claim), seed, seconds, instances)
     if search.space.is_empty:
@@ -60,6 +66,7 @@ def falsify(
         return Verdict(
             claim, NOT_APPLICABLE, notes=(f"Nothing in the search's range meets the hypotheses. It covers {reach}.",)
         )
+    _require_fitting_tables(search.claim, search.space)
     _require_steps(search.claim, search.space)
     _require_within_limits(search.claim, search.space)
     try:
@@ -67,16 +74,18 @@ def falsify(
         search.simplify()
     except KeyboardInterrupt:
         search.interrupted = True
+    if search.probes.refusal and not search.found:
+        raise NotAPolicy(search.probes.refusal)
     verdict = search.verdict()
     if verdict.certificate:
-        verdict = verdict.noting(*remarks.on_step_convention(verdict.certificate))
+        verdict = verdict.noting(*remarks.on_counterexample(verdict.certificate))
     return verdict.noting(*remarks.on_free_parameters(verdict.claim), *remarks.on_reading(claim))
 
 
 def quick_counterexample(claim: Claim) -> Certificate | None:
     """What one batch of each of the smallest shapes finds, for callers with many claims to try."""
     search = _Search(with_equations_solved(claim), 0, math.inf, None)
-    for number in range(0 if search.space.is_empty else _QUICK_ROUNDS):
+    for number in range(0 if search.space.is_empty else OPENING_ROUNDS):
         plan = plan_round(search.claim, search.space, 0, number)
         count = min(plan.batch, _QUICK_INSTANCES)
         search.found = run_round(
@@ -88,25 +97,41 @@ def quick_counterexample(claim: Claim) -> Certificate | None:
     return None
 
 
+def _trial_drafts(claim: Claim, space: Space, number: int, count: int) -> Iterator[Draft]:
+    """Of the shape of that round."""
+    plan = plan_round(claim, space, 0, number)
+    batch = Sampler(claim, space, plan.size, plan.width, _FIRST_STEPS, np.random.default_rng(0)).sample(count)
+    return (draft_of(claim, batch, i, TOLERANCES[2]) for i in range(count))
+
+
+def _require_fitting_tables(claim: Claim, space: Space) -> None:
+    """Tables that are given as lists must all fit one model."""
+    if claim.tables and claim.needs_mdp:
+        plan = plan_round(claim, space, 0, 0)
+        stay = Action(Fraction(0), (Fraction(1), *[Fraction(0)] * (plan.size - 1)), 1)
+        Draft(((stay,) * plan.width,) * plan.size, stay.moves, Fraction(1, 2), {}).instance(claim)
+
+
 def _require_steps(claim: Claim, space: Space) -> None:
     """Runs that all end at once, as with a step of eta/k, would pass for a search that found nothing."""
-    if not (claim.needs_run and claim.rule.formula):
+    rule = claim.rule
+    if not claim.needs_run or (rule.kernel and not rule.formula):
         return
-    plan = plan_round(claim, space, 0, 1)
-    batch = Sampler(claim, space, plan.size, plan.width, _FIRST_STEPS, np.random.default_rng(0)).sample(_TRIAL_RUNS)
     errors = []
-    for i in range(_TRIAL_RUNS):
-        draft = draft_of(claim, batch, i, TOLERANCES[2])
+    for draft in _trial_drafts(claim, space, 1, _TRIAL_RUNS):
         try:
-            with precision(128):
-                run: Any = Judge(claim, draft.instance(claim), 128).run
+            with precision(FIRST_BITS):
+                run = Judge(claim, draft.instance(claim), FIRST_BITS).run
+                assert run is not None
                 for k in range(_FIRST_STEPS):
-                    run.schedule(run.frame(k).k)
+                    frame = run.frame(k)
+                    if rule.kernel:
+                        run.schedule(frame.k)
             return
+        except (Unsettled, NotAPolicy, TooShort):
+            return  # whether that matters depends on the hypotheses, and on the steps that are read
         except StepError as error:
             errors.append(error)
-        except Unsettled:
-            return
     raise errors[0]
 
 
@@ -116,23 +141,29 @@ def _require_within_limits(claim: Claim, space: Space) -> None:
     varying = claim.names - {"k", *claim.parameters}
     if not ends or any(free_names(end) & varying for end in ends):
         return  # it may be too long on some instances only
-    plan = plan_round(claim, space, 0, 0)
-    batch = Sampler(claim, space, plan.size, plan.width, _FIRST_STEPS, np.random.default_rng(0)).sample(1)
     with suppress(StepError):
-        examine(claim, draft_of(claim, batch, 0, TOLERANCES[2]).instance(claim), [0], cap=FIRST_BITS)
+        examine(claim, next(_trial_drafts(claim, space, 0, 1)).instance(claim), [0], cap=FIRST_BITS)
 
 
 def _ends_of_ranges(claim: Claim) -> list[Node]:
     """The limits of its sums, and its indices."""
     parts = [part for node in claim.nodes for part in node.walk()]
-    ends = [end for part in parts if part.op in ("sum", "prod", "all") for end in part.args[:2]]
+    ends = [end for part in parts if part.op in FOLDS for end in part.args[:2]]
     return ends + [part.args[1] for part in parts if part.op == "at"]
 
 
 class _Search:
     def __init__(self, claim: Claim, seed: int, seconds: float, instances: int | None) -> None:
-        self.claim, self.seed, self.seconds, self.limit = claim, seed, seconds, instances
-        self.space, self.started, self.interrupted = space_of(claim), time.time(), False
+        self._stated = claim
+        self._boxed = boxed(claim)
+        self.claim = self._boxed.claim
+        """As it is searched. A violation is turned into one of the claim as stated."""
+        self.space = space_of(self.claim, self._boxed.domains)
+        self.seed = seed
+        self.seconds = seconds
+        self.limit = instances
+        self.started = time.time()
+        self.interrupted = False
         self.deadline = self.started + seconds
         self.instances = self.met = self.steps = 0
         self.ranges: dict[str, tuple[float, float]] = {}
@@ -160,20 +191,21 @@ class _Search:
             Progress("Searching", 1) as progress,
             closing(parallel_map(run_round, self._rounds(), jobs, scheduler)) as reports,
         ):
-            for report in reports:
+            for number, report in enumerate(reports, 1):
                 self._record(report)
                 progress.show(
                     max((time.time() - self.started) / self.seconds, self.instances / (self.limit or math.inf))
                 )
                 if self.found or time.time() > self.deadline:
                     break
+                # That will be an error, unless the first rounds refute the claim where it does have a meaning.
+                if self.probes.refusal and (number >= OPENING_ROUNDS or not self.met):
+                    break
 
     def _record(self, report: Report) -> None:
-        self.instances, self.met, self.steps = (
-            self.instances + report.instances,
-            self.met + report.met,
-            self.steps + report.steps,
-        )
+        self.instances += report.instances
+        self.met += report.met
+        self.steps += report.steps
         for name, (low, high) in report.ranges.items():
             widen(self.ranges, name, low, high)
         self.found = report.found
@@ -196,6 +228,12 @@ class _Search:
                 if smaller:
                     self.found = smaller
                     self._shrink(deadline + 1)
+        if self._boxed.boxes and (stated := unboxed(self._stated, self._boxed, self.found)):
+            self._leave_boxes(stated)
+            self._shrink(max(deadline, time.time() + 1))
+
+    def _leave_boxes(self, found: Candidate) -> None:
+        self._boxed, self.claim, self.found = Boxed(self._stated), self._stated, found  # at once, in case of Ctrl-C
 
     def _shrink(self, deadline: float) -> None:
         assert self.found is not None
@@ -203,16 +241,14 @@ class _Search:
             self.found = simpler  # kept at once, in case of Ctrl-C
 
     def verdict(self) -> Verdict:
-        candidates = [self.found] if self.found else self.closest
-        outcomes = [(candidate.draft.examined(self.claim, [candidate.k]), candidate.k) for candidate in candidates]
-        outcome, last = max(outcomes, key=lambda pair: _interest(pair[0]), default=(Outcome(), 0))
+        claim, outcome, last = self._best_outcome()
         ranges = {name: [_short(name, end) for end in ends] for name, ends in self.ranges.items()}
         account = {"tried": self.instances, "ranges": ranges, "seed": self.seed, "interrupted": self.interrupted}
         notes = ["The search was interrupted. This is the best that it had found."] * self.interrupted
         met = self.met or self.probes.met
         steps = self.steps or met
         if outcome.violation:
-            verdict = verdict_of(self.claim, outcome, last)
+            verdict = verdict_of(claim, outcome, last)
             notes += verdict.notes
             return replace(verdict, instances=met, steps=steps, notes=tuple(notes), search=account)
         notes.append(f"Tried {self.instances:,} instances in floats; {self.met:,} met the hypotheses.{_spans(ranges)}")
@@ -220,9 +256,19 @@ class _Search:
         notes += explanation
         if self.probes.skipped:
             notes.append(note_on_skipped(self.probes.why_skipped))
-        return Verdict(
-            self.claim, word, None, outcome.tightest, met, steps, tuple(notes), last, account, self.probes.skipped
-        )
+        tightest = outcome.tightest if claim is self._stated else None
+        return Verdict(self._stated, word, None, tightest, met, steps, tuple(notes), last, account, self.probes.skipped)
+
+    def _best_outcome(self) -> tuple[Claim, Outcome, int]:
+        """With the claim that it is about, and its step."""
+        candidates = [self.found] if self.found else self.closest
+        outcomes = [(one.draft.examined(self.claim, [one.k]), one) for one in candidates]
+        if not outcomes:
+            return self._stated, Outcome(), 0
+        outcome, best = max(outcomes, key=lambda pair: _interest(pair[0]))
+        if self._boxed.boxes and not outcome.violation and (stated := unboxed(self._stated, self._boxed, best)):
+            return self._stated, stated.draft.examined(self._stated, [best.k]).with_finite_tables(), best.k
+        return self.claim, outcome.with_finite_tables(), best.k
 
     def _without_violation(self, closest: Outcome) -> tuple[str, list[str]]:
         """Floats do not decide even whether the hypotheses were met."""
@@ -244,8 +290,9 @@ def _spans(ranges: dict[str, list[str]]) -> str:
     return f" Ranges: {', '.join(spans)}." if spans else ""
 
 
-def _interest(outcome: Outcome) -> tuple[Any, ...]:
-    return bool(outcome.violation), bool(outcome.tightest), (outcome.tightest and outcome.tightest.ratio) or 0
+def _interest(outcome: Outcome) -> tuple[bool, bool, float]:
+    ratio = outcome.tightest and outcome.tightest.ratio
+    return bool(outcome.violation), bool(outcome.tightest), ratio or 0
 
 
 def _short(name: str, value: float) -> str:

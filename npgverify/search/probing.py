@@ -19,7 +19,8 @@ from npgverify.search.simulation import blind_spots
 _DRAWN = 24
 _EARLY_STEPS = 40
 """Balls are slow, so only this many steps are looked at, beyond those that the hypotheses rule out."""
-_FEW_PROBES, _MANY_PROBES = 4, 40
+_FEW_PROBES = 4
+_MANY_PROBES = 40
 _MOST_WORK = 4000
 """Steps times states in one round, which takes a fraction of a second."""
 _BITS = 256
@@ -34,12 +35,15 @@ class Probes:
     """How many could not be evaluated in balls either."""
     skipped: int = 0
     why_skipped: str = ""
+    refusal: str = ""
+    """Why, on one that met the hypotheses, something that must be a policy was none."""
 
     def add(self, other: Probes) -> None:
         self.met += other.met
         self.unsettled += other.unsettled
         self.skipped += other.skipped
         self.why_skipped = self.why_skipped or other.why_skipped
+        self.refusal = self.refusal or other.refusal
 
 
 def probe(claim: Claim, sampler: Sampler, deadline: float) -> Probes:
@@ -48,7 +52,8 @@ def probe(claim: Claim, sampler: Sampler, deadline: float) -> Probes:
         return Probes()
     batch = sampler.sample(_DRAWN)
     drafts = [draft_of(claim, batch, i, TOLERANCES[1]) for i in range(_DRAWN)]
-    probes, work = Probes(), 0
+    probes = Probes()
+    work = 0
     for k, i in _points(claim, drafts, first, sampler):
         if probes.found or work > _MOST_WORK or (work and time.time() > deadline):
             break
@@ -57,7 +62,9 @@ def probe(claim: Claim, sampler: Sampler, deadline: float) -> Probes:
         if outcome.violation:
             probes.found = Candidate(0.0, drafts[i], k)
         unsettled = outcome.undecided and not outcome.met
-        probes.add(Probes(None, int(outcome.met), int(unsettled), outcome.skipped, outcome.why_skipped))
+        probes.add(
+            Probes(None, int(outcome.met), int(unsettled), outcome.skipped, outcome.why_skipped, outcome.refusal)
+        )
     return probes
 
 

@@ -6,39 +6,34 @@ Bounds break at extremes, so most draws are extreme: deterministic moves, absorb
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
+from npgverify.arithmetic.floats import as_float
 from npgverify.claims.claim import Claim
-from npgverify.search.batch import Batch, as_float
+from npgverify.engines.batch import Batch, BatchOptimum
+from npgverify.language.parameters import Kind
+from npgverify.search.chance import Chance
+from npgverify.search.drafts import fixed_tables
 from npgverify.search.simulation import Simulation
-from npgverify.search.space import Space
+from npgverify.search.space import Domain, Limit, Space
+from npgverify.search.table_sampling import TableSampler
 
-_SMALLEST, _LARGEST = 1e-7, 1e7
+_SMALLEST = 1e-7
+_LARGEST = 1e7
+"""A climb keeps its numbers between these, where floats still resolve their sums with 1."""
 
 
-class Sampler:
+class Sampler(Chance):
     def __init__(
         self, claim: Claim, space: Space, size: int, width: int, steps: int, random: np.random.Generator
     ) -> None:
-        self.claim, self.space, self.size, self.width, self.steps, self.random = (
-            claim,
-            space,
-            size,
-            width,
-            steps,
-            random,
-        )
-
-    def _chance(self, probability: Any, *shape: int) -> np.ndarray:
-        return self.random.random(shape) < probability
-
-    def _scale(self, low: Any, high: Any, *shape: int) -> np.ndarray:
-        return low * (high / low) ** self.random.random(shape)
-
-    def _one_of(self, options: list[Any], *shape: int) -> np.ndarray:
-        return np.choose(self.random.integers(len(options), size=shape), options)
+        super().__init__(random)
+        self.claim = claim
+        self.space = space
+        self.size = size
+        self.width = width
+        self.steps = steps
+        self._tables = TableSampler(claim, space.domains, steps, random)
 
     def sample(self, count: int) -> Batch:
         size, width = self.size, self.width
@@ -62,7 +57,9 @@ class Sampler:
         )
         heavy = np.where(self._chance(0.3, count), width - 1, heavy)
         batch = Batch(reward, moves, self._copies(actions, heavy), rho / rho.sum(axis=0), self._gamma(odds), {})
-        batch.parameters = {name: self._parameter(name, batch) for name in self.claim.free}
+        batch.parameters = {name: self._parameter(name, batch) for name in self.claim.free_numbers}
+        with np.errstate(all="ignore"):
+            batch.tables = self._tables.sample(batch)
         return self._within_limits(batch)
 
     def _moves(self, chain: np.ndarray) -> np.ndarray:
@@ -112,6 +109,13 @@ class Sampler:
 
     def _parameter(self, name: str, batch: Batch) -> np.ndarray:
         count = len(batch)
+        if name in self.space.domains:
+            size = self._scale(1e-3, 1, count)
+            return self._one_of([0, 0, size, 1 if self.space.domains[name] is Domain.UNIT else 0], count)
+        if self.claim.declared[name].kind is Kind.INTEGER:
+            # Many are steps or depths, which must lie within the run.
+            sizes = [self._scale(1, top, count).astype(int) for top in (6, 6, self.steps + 2, 1000)]
+            return self._one_of(sizes, count) * self._one_of([1.0] * 8 + [0, -1], count)
         plain = self._one_of(
             [self._scale(0.1, 10, count), self._scale(1e-4, 1e4, count), self._scale(1e-2, 100, count)], count
         )
@@ -129,25 +133,37 @@ class Sampler:
         """Move parameters that break a hypothesis to just inside it, where bounds tend to be tightest."""
         count = len(batch)
         batch.parameters |= {name: np.full(count, as_float(value)) for name, value in self.claim.parameters.items()}
+        batch.tables |= fixed_tables(self.claim, count)
         for name, limits in self.space.limits.items():
-            low, high = np.full(count, 0 if name == "eta" else -np.inf), np.full(count, np.inf)
-            touch = np.full(count, np.nan)
             with np.errstate(all="ignore"):
-                for relation, formula in limits:
-                    edge = Simulation(self.claim, batch, -1).tensors(formula).ravel()
-                    low, high = (np.fmax(low, edge), high) if relation[0] == ">" else (low, np.fmin(high, edge))
-                    touch = np.where((len(relation) == 2) & self._chance(0.25, count), edge, touch)
-                value = batch.parameters[name]
-                edge = np.where(value <= low, low, high)
-                depth = np.where(edge == 0, np.abs(value) + 1e-3, np.abs(edge) * self._scale(1e-2, 3, count))
-                depth = np.where(depth < high - low, depth, (high - low) * self.random.random(count))
-                moved = np.where(touch == touch, touch, np.where(value <= low, low + depth, high - depth))
-                batch.parameters[name] = np.where(
-                    (value < low) | (value > high) | (value == edge) & (touch != edge), moved, value
-                )
+                batch.parameters[name] = self._limited(name, limits, batch)
         return batch
 
-    def mutate(self, parents: Batch, regrets: np.ndarray | None, *, keep_gamma: bool) -> Batch:
+    def _limited(self, name: str, limits: list[Limit], batch: Batch) -> np.ndarray:
+        count = len(batch)
+        value = batch.parameters[name]
+        if name in self.space.domains:
+            return value.clip(0, 1 if self.space.domains[name] is Domain.UNIT else np.inf)
+        low = np.full(count, 0 if name == "eta" else -np.inf)
+        high = np.full(count, np.inf)
+        closed_end = np.full(count, np.nan)
+        for relation, formula in limits:
+            edge = Simulation(self.claim, batch, -1).value(formula).ravel()
+            if relation[0] == ">":
+                low = np.fmax(low, edge)
+            else:
+                high = np.fmin(high, edge)
+            closed_end = np.where(self._chance(0.25, count) & (relation not in "<>"), edge, closed_end)
+        edge = np.where(value <= low, low, high)
+        depth = np.where(edge == 0, np.abs(value) + 1e-3, np.abs(edge) * self._scale(1e-2, 3, count))
+        depth = np.where(depth < high - low, depth, (high - low) * self.random.random(count))
+        moved = np.where(np.isnan(closed_end), np.where(value <= low, low + depth, high - depth), closed_end)
+        is_outside = (value < low) | (value > high)
+        if self.claim.declared[name].kind is Kind.INTEGER:
+            return np.where(is_outside, moved.round().clip(np.ceil(low), np.floor(high)), value)
+        return np.where(is_outside | ((value == edge) & (closed_end != edge)), moved, value)
+
+    def mutate(self, parents: Batch, optimum: BatchOptimum, *, keep_gamma: bool) -> Batch:
         """Change a few things in each instance, by small or large amounts. `parents` is used up."""
         size, width, count = self.size, self.width, len(parents)
         shape, strength = (size, width, count), self._scale(0.03, 2, count)
@@ -176,8 +192,8 @@ class Sampler:
             old + strength * self.random.normal(0, 0.2, count),
             self._rewards(1, 1, count),
         ]
-        if regrets is not None:
-            options.append(old + regrets * (1 - factor(1, 1)))
+        if self.claim.needs_mdp:
+            options.append(old + optimum.regrets * (1 - factor(1, 1)))
         reward = np.where(somewhere(0.7), np.clip(self._one_of(options, count), 0, 1), old)
         reward = np.where(reward < _SMALLEST, 0, np.where(reward > 1 - _SMALLEST, 1, reward))
         moves = parents.moves
@@ -200,15 +216,23 @@ class Sampler:
             parents.copies.argmax(axis=1),
         )
         changed = {}
-        for name in self.claim.free:
+        for name in self.claim.free_numbers:
             value = parents.parameters[name]
             fresh = self._one_of(
                 [value * factor(), value * factor(), value * factor(), 1 + (value - 1) * factor(), value.round()], count
             )
+            if self.claim.declared[name].kind is Kind.INTEGER:
+                fresh = np.where(fresh.round() == value, value + self._one_of([-1, 1], count), fresh.round())
             changed[name] = np.where(
                 self._chance(0.4, count) & (np.abs(fresh) > _SMALLEST) & (np.abs(fresh) < _LARGEST), fresh, value
             )
-        return self._within_limits(Batch(reward, moves, self._copies(actions, heavy), rho, gamma, changed))
+        children = Batch(reward, moves, self._copies(actions, heavy), rho, gamma, changed)
+        if self.claim.free_tables:
+            # Often the model stays, so that a good change to a table is not spoilt by a bad one to it.
+            unchanged = Batch(parents.reward, parents.moves, parents.copies, parents.rho, parents.gamma, changed)
+            children = unchanged.where(self._chance(0.4, count), children)
+            children.tables = self._tables.mutate(parents, optimum, children, strength)
+        return self._within_limits(children)
 
     @staticmethod
     def _rescaled(chances: np.ndarray, where: np.ndarray, factors: np.ndarray, axis: int) -> np.ndarray:

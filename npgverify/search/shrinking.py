@@ -16,16 +16,24 @@ import numpy as np
 
 from npgverify.claims.claim import Claim
 from npgverify.rationals import fraction_text
-from npgverify.search.drafts import Action, Candidate, Chances, Draft, batch_of, distribution, near
-from npgverify.search.simulation import is_quadratic, scores
+from npgverify.search.drafts import Action, Candidate, Chances, Draft, batch_of, distribution, near, rounded_table
+from npgverify.search.planning import is_quadratic
+from npgverify.search.simulation import scores
+from npgverify.search.space import space_of
+from npgverify.search.table_shrinking import simpler_tables, without_columns, without_state
 
 VISIBLE = math.log(1.02)
 """A simpler instance must still fail by 2%, if the one before it did, so that the failure shows in a short table."""
 _ROUNDS = 60
+_PATIENCE = 3
+"""Rounds in a row that may find nothing simpler."""
+_MOST_WORK = 5e5
+"""Steps times states, over all rounds."""
 _CANDIDATES = 400
 _STEPS_PER_ROUND = 4_000_000
 """Over all drafts. Where runs are long, only a spread of the drafts is tried, so that a round takes seconds."""
 _BALL_TRIES = 25
+_COLUMN_TRIES = 12
 _ROUND_NUMBERS = [
     Fraction(n)
     for n in (1, 2, 3, 4, 5, 10, 20, 30, 50, 100, 200, 300, 500, 1000, 10**4, 10**5, 10**6, 10**7, 10**8, 10**9)
@@ -37,6 +45,7 @@ def complexity(draft: Draft) -> tuple[int, int, int, float]:
     """The order in which instances are simpler. k breaks ties."""
     numbers = [draft.gamma, *draft.rho, *draft.parameters.values()]
     numbers += [x for state in draft.states for action in state for x in (action.reward, *action.moves)]
+    numbers += [x for table in draft.tables.values() for x in table.flat]
     length = sum(_length(abs(x.numerator)) + 2 * _length(x.denominator) + (x < 0) for x in numbers if x)
     return draft.shape[0], draft.actions, draft.shape[1], round(length, 6)
 
@@ -49,17 +58,20 @@ def _length(whole: int) -> float:
 
 def shrink(claim: Claim, found: Candidate, deadline: float = math.inf) -> Iterator[Candidate]:
     """Yield ever simpler violations, each confirmed in balls."""
-    chooser, failures, work = random.Random(0), 0, 0.0
+    chooser = random.Random(0)
+    failures = 0
+    work = 0.0
+    space = space_of(claim)
     longest = max(2 * found.k, 30 if is_quadratic(claim) else 1000)
     for _ in range(_ROUNDS):
-        if failures >= 3 or work > 5e5 or time.time() > deadline:
+        if failures >= _PATIENCE or work > _MOST_WORK or time.time() > deadline:
             return
         steps = min(longest, 3 * found.k + 20) + 2
         work += steps * found.draft.shape[0]
         # Until the numbers are simple, fewer actions would use up the margin that rounding them needs.
-        drafts = _neighbours(
-            found.draft, chooser, fewer_actions=failures > 0 or _largest_denominator(found.draft) <= 100
-        )
+        fewer_actions = failures > 0 or _largest_denominator(found.draft) <= 100
+        drafts = _neighbours(claim, found.draft, chooser, fewer_actions=fewer_actions)
+        drafts = [one for one in drafts if space.size in (0, one.shape[0]) and space.width in (0, one.shape[1])]
         if found.score:
             better = _best(claim, found, drafts, steps, deadline)
         else:
@@ -92,8 +104,9 @@ def _best(claim: Claim, found: Candidate, drafts: list[Draft], steps: int, deadl
             if (key, k) >= (current, found.k) or tries >= 6:
                 break
             tries += 1
-            if by_shape[shape][i][1].examined(claim, [k]).violation:
-                return Candidate(float(table[k, i]), by_shape[shape][i][1], k)
+            _, draft = by_shape[shape][i]
+            if violation := draft.examined(claim, [k]).violation:
+                return Candidate(float(table[k, i]), draft.as_far_as_read(violation.instance), k)
     return None
 
 
@@ -113,15 +126,15 @@ def _best_in_balls(
     return None
 
 
-def _neighbours(draft: Draft, chooser: random.Random, *, fewer_actions: bool) -> list[Draft]:
+def _neighbours(claim: Claim, draft: Draft, chooser: random.Random, *, fewer_actions: bool) -> list[Draft]:
     """Single simplifications; several at once; and smaller models whose other numbers are tuned again."""
     smaller = [
-        *_without_a_state(draft),
-        *_without_a_column(draft),
+        *_without_a_state(claim, draft),
+        *_without_a_column(claim, draft),
         *(_with_fewer_copies(draft) if fewer_actions else ()),
     ]
-    edits = list(_edits(draft))
-    drafts = [draft, *(_rounded(draft, tolerance) for tolerance in (0.5, 0.2, 0.05, 0.01))]
+    edits = [*_edits(draft), *_table_edits(claim, draft, chooser)]
+    drafts = [draft, *(_rounded(claim, draft, tolerance) for tolerance in (0.5, 0.2, 0.05, 0.01))]
     share = _CANDIDATES // draft.shape[0]
     drafts += chooser.sample(smaller, min(len(smaller), share))
     drafts += [_edited(draft, [edit]) for edit in chooser.sample(edits, min(len(edits), share))]
@@ -137,7 +150,7 @@ def _neighbours(draft: Draft, chooser: random.Random, *, fewer_actions: bool) ->
     return drafts
 
 
-def _without_a_state(draft: Draft) -> Iterator[Draft]:
+def _without_a_state(claim: Claim, draft: Draft) -> Iterator[Draft]:
     """Whatever led to the state leads to another."""
     size = len(draft.states)
     for gone in range(size):
@@ -149,19 +162,23 @@ def _without_a_state(draft: Draft) -> Iterator[Draft]:
 
             kept = draft.states[:gone] + draft.states[gone + 1 :]
             states = tuple(tuple(action._replace(moves=merged(action.moves)) for action in state) for state in kept)
-            yield draft._replace(states=states, rho=merged(draft.rho))
+            tables = {one.name: without_state(one, draft.tables[one.name], gone, heir) for one in claim.free_tables}
+            yield draft._replace(states=states, rho=merged(draft.rho), tables=tables)
 
 
-def _without_a_column(draft: Draft) -> Iterator[Draft]:
-    width, chooser = draft.shape[1], random.Random(1)
-    for _ in range(12 * (width > 2)):
+def _without_a_column(claim: Claim, draft: Draft) -> Iterator[Draft]:
+    """Each state loses a column of its own, whose copies go to another."""
+    width = draft.shape[1]
+    chooser = random.Random(1)
+    for _ in range(_COLUMN_TRIES if width > 2 else 0):
+        changes = [(chooser.randrange(width), chooser.randrange(width - 1)) for _ in draft.states]
         states = []
-        for state in draft.states:
-            kept = list(state)
-            gone, heir = kept.pop(chooser.randrange(width)), chooser.randrange(width - 1)
-            kept[heir] = kept[heir]._replace(copies=kept[heir].copies + gone.copies)
+        for state, (gone, heir) in zip(draft.states, changes, strict=True):
+            kept = [*state[:gone], *state[gone + 1 :]]
+            kept[heir] = kept[heir]._replace(copies=kept[heir].copies + state[gone].copies)
             states.append(tuple(kept))
-        yield draft._replace(states=tuple(states))
+        tables = {one.name: without_columns(one, draft.tables[one.name], changes) for one in claim.free_tables}
+        yield draft._replace(states=tuple(states), tables=tables)
 
 
 def _with_fewer_copies(draft: Draft) -> Iterator[Draft]:
@@ -209,6 +226,12 @@ def _edits(draft: Draft) -> Iterator[Edit]:
             yield from ((("moves", s, a), row) for row in _simpler_rows(action.moves))
 
 
+def _table_edits(claim: Claim, draft: Draft, chooser: random.Random) -> Iterator[Edit]:
+    for parameter in claim.free_tables:
+        tables = simpler_tables(parameter, draft.tables[parameter.name], chooser, _simpler, _simpler_rows)
+        yield from ((("table", parameter.name), table) for table in tables)
+
+
 def _simpler_rows(row: Chances) -> list[Chances]:
     if max(row) == 1:
         return []
@@ -227,6 +250,8 @@ def _edited(draft: Draft, edits: list[Edit]) -> Draft:
     for (kind, *place), value in edits:
         if kind in ("gamma", "rho"):
             draft = draft._replace(**{kind: value})
+        elif kind == "table":
+            draft = draft._replace(tables={**draft.tables, place[0]: value})
         elif kind == "parameter":
             draft = draft._replace(parameters=draft.parameters | {place[0]: value})
         else:
@@ -239,7 +264,7 @@ def _edited(draft: Draft, edits: list[Edit]) -> Draft:
     return draft
 
 
-def _rounded(draft: Draft, tolerance: float) -> Draft:
+def _rounded(claim: Claim, draft: Draft, tolerance: float) -> Draft:
     def row(chances: Chances) -> Chances:
         rounded = distribution(list(map(float, chances)), tolerance)
         return rounded if min(rounded) >= 0 else chances
@@ -248,4 +273,7 @@ def _rounded(draft: Draft, tolerance: float) -> Draft:
         tuple(Action(near(float(x.reward), tolerance), row(x.moves), x.copies) for x in state) for state in draft.states
     )
     parameters = {name: near(float(value), tolerance) for name, value in draft.parameters.items()}
-    return Draft(states, row(draft.rho), near(float(draft.gamma), tolerance), parameters)
+    tables = {
+        one.name: rounded_table(one, draft.tables[one.name].astype(float), tolerance) for one in claim.free_tables
+    }
+    return Draft(states, row(draft.rho), near(float(draft.gamma), tolerance), parameters, tables)

@@ -1,0 +1,1 @@
+"""Numbers, and tables of them. Nothing here knows what a formula is."""

@@ -1,0 +1,193 @@
+"""An algorithm run on a batch of models, in floats, as a source of values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from npgverify.arithmetic.axes import K
+from npgverify.arithmetic.batched import Batched, Reader
+from npgverify.arithmetic.batched_loops import EVERY, Step
+from npgverify.arithmetic.floats import EQUAL, LEAST_LOGIT, Array, scalar
+from npgverify.engines.batch import Batch, augmented, solve
+from npgverify.engines.batch_source import ModelBatch, at_step
+from npgverify.engines.kernels import KERNELS
+from npgverify.engines.updates import update_of
+from npgverify.evaluation.evaluator import Evaluator
+from npgverify.language.expansion import in_primitives
+from npgverify.language.tree import free_names
+from npgverify.language.vocabulary import ALONG_THE_RUN, LOGIT, LOSS, RELATIVE_LOSS
+from npgverify.methods.algorithm import Algorithm
+
+_NO_MASS = 1e-305
+"""Below every probability that the run holds. It decides how greedy actions share where none is played."""
+
+
+class BatchIterate(NamedTuple):
+    """Each array is indexed [state, column, instance]. A column's logit and mass are those of all its copies."""
+
+    k: int
+    logits: np.ndarray
+    masses: np.ndarray
+    losses: np.ndarray
+
+
+Advance = Callable[[BatchIterate], np.ndarray]
+"""It gives the next logits."""
+
+
+class BatchRun(ModelBatch):
+    def __init__(
+        self, algorithm: Algorithm, batch: Batch, steps: int, *, keep_policies: bool, keep_steps: bool
+    ) -> None:
+        """Without `keep_policies` only the first is kept, and without `keep_steps` no step is."""
+        super().__init__(batch, steps)
+        self.algorithm = algorithm
+        self._regrets = batch.optimum.regrets
+        self._discounted = batch.moves * batch.gamma
+        self._system = augmented(self._discounted, self._regrets)
+        self._keeps_policies = keep_policies or reads_run(algorithm)
+        self.gaps = np.empty((steps + 1, *batch.rho.shape))
+        self.masses = np.empty((steps + 1 if self._keeps_policies else 1, *self._regrets.shape))
+        self.policies: Array | None = None
+        """What a claim is to see of π, once the run has ended."""
+        self._steps_taken = np.full((steps + 1 if keep_steps else 1, len(batch)), np.nan)
+        self._iterates: dict[int, BatchIterate] = {}
+        self._now = -1
+        self._tables = Batched(self, removes_noise=bool(algorithm.kernel))
+        self._evaluator = Evaluator(self._tables)
+        self.stop = np.zeros(1)
+        self._run()
+
+    def _run(self) -> None:
+        algorithm = self.algorithm
+        advance = self._by_kernel() if algorithm.kernel else self._by_formula()
+        logits = self._first_logits()
+        for k in range(self.steps + 1):
+            logits -= logits.max(axis=1, keepdims=True)
+            weights = np.exp(np.maximum(logits, LEAST_LOGIT))
+            if not algorithm.kernel:
+                weights *= logits > -np.inf  # a formula may ask whether a probability is 0
+            masses = weights / weights.sum(axis=1, keepdims=True)
+            self.gaps[k] = gaps = solve(np.einsum("sab,sanb->snb", masses, self._system))
+            if self._keeps_policies or not k:
+                self.masses[k] = masses
+            losses = np.einsum("sanb,nb->sab", self._discounted, gaps)
+            losses += self._regrets
+            self._now = self._tables.point[K] = k
+            logits = advance(BatchIterate(k, logits, masses, losses))
+
+    def _first_logits(self) -> np.ndarray:
+        formula = self.algorithm.first_policy
+        if formula is None:
+            return np.log(self.batch.copies)
+        self._tables.point[K] = 0
+        return np.log(self._evaluator.compile(formula)()[0, :, :, 0] * self.batch.copies)
+
+    def _by_kernel(self) -> Advance:
+        algorithm = self.algorithm
+        kernel = KERNELS[algorithm.kernel]
+        schedule = self._schedule()
+
+        def advance(iterate: BatchIterate) -> np.ndarray:
+            if algorithm.stop and not iterate.k:
+                self.stop = np.ceil(self._evaluator.compile(in_primitives(algorithm.stop))().ravel())
+            step = self._steps_taken[iterate.k % len(self._steps_taken)]
+            if schedule:
+                step[:] = kernel.step_in_batch(self, iterate, schedule(iterate.k))
+            return kernel.in_batch(self, iterate, step)
+
+        return advance
+
+    def _schedule(self) -> Callable[[int], np.ndarray] | None:
+        """The algorithm's formula at each step. A negative one has no value."""
+        if self.algorithm.formula is None:
+            return None
+        formula = self._evaluator.compile(in_primitives(self.algorithm.formula))
+
+        def values() -> np.ndarray:
+            found = formula()[:, 0, 0, 0]
+            return np.where(found >= 0, found, np.nan)
+
+        if reads_run(self.algorithm):
+            return lambda _: values()[0]
+        return np.broadcast_to(values(), (self.steps + 1, len(self.batch))).__getitem__
+
+    def _by_formula(self) -> Advance:
+        update = update_of(self.algorithm)
+        formula = self._evaluator.compile(update.formula)
+        copies = self.batch.copies
+        self._log_copies = np.log(copies)
+
+        def advance(iterate: BatchIterate) -> np.ndarray:
+            if not update.looks_back:
+                self._iterates.clear()
+            self._iterates[iterate.k] = iterate
+            result = formula()[0, :, :, 0]
+            return result + self._log_copies if update.gives_scores else np.log(result * copies)
+
+        return advance
+
+    def greedy(self, masses: np.ndarray, losses: np.ndarray) -> np.ndarray:
+        """One step of policy iteration."""
+        best = losses <= losses.min(axis=-2, keepdims=True) * (1 + EQUAL)
+        weights = best * (masses + _NO_MASS * self.batch.copies)
+        return weights / weights.sum(axis=-2, keepdims=True)
+
+    def reader(self, name: str) -> Reader | None:
+        along_the_run: dict[str, Reader] = {
+            "state_gap": lambda step: at_step(self.gaps, step)[:, :, None, None],
+            "gap": self._gap,
+            "pi": self._pi,
+            "d": lambda step: self.batch.visitation(at_step(self.masses, step))[:, :, None, None],
+            "greedy_state_gap": self._greedy_gaps,
+            "eta_k": lambda step: at_step(self._steps_taken, step)[:, None, None, None],
+            LOSS: lambda step: self._iterate(step).losses[None, :, :, None],
+            RELATIVE_LOSS: lambda step: self._iterate(step).losses[None, :, :, None],
+            LOGIT: lambda step: (self._iterate(step).logits - self._log_copies)[None, :, :, None],
+        }
+        if name in self.batch.parameters or name not in along_the_run:
+            return super().reader(name)
+        read = along_the_run[name]
+        if name in ("d", "greedy_state_gap"):
+            read = _remembering_all_steps(read)
+        return lambda step: read(step) if step is EVERY or step <= self._now else scalar(np.nan)
+
+    def _iterate(self, step: Step) -> BatchIterate:
+        assert step is not None
+        return self._iterates[step]
+
+    def _gap(self, step: Step) -> Array:
+        return np.einsum("ksb,sb->kb", at_step(self.gaps, step), self.batch.rho)[:, None, None, None]
+
+    def _pi(self, step: Step) -> Array:
+        if self.policies is not None:
+            return at_step(self.policies, step)
+        return (at_step(self.masses, step) / self.batch.copies)[:, :, :, None]
+
+    def _greedy_gaps(self, step: Step) -> Array:
+        losses = self._regrets + np.einsum("sanb,knb->ksab", self._discounted, at_step(self.gaps, step))
+        system = np.einsum("ksab,sanb->snkb", self.greedy(at_step(self.masses, step), losses), self._system)
+        return solve(system).transpose(1, 0, 2)[:, :, None, None]
+
+
+def reads_run(algorithm: Algorithm) -> bool:
+    """Whether its formulas need the policies or the gaps kept. The current losses and logits are at hand anyway."""
+    if algorithm.kernel:
+        return any(free_names(node) & ALONG_THE_RUN for node in algorithm.plain_formulas)
+    return bool(free_names(update_of(algorithm).formula) & {"pi", "d", "greedy_state_gap"})
+
+
+def _remembering_all_steps(read: Reader) -> Reader:
+    kept: list[Array] = []
+
+    def recall(step: Step) -> Array:
+        if step is not EVERY:
+            return read(step)
+        if not kept:
+            kept.append(read(EVERY))
+        return kept[0]
+
+    return recall

@@ -1,0 +1,129 @@
+"""The one evaluator: it turns a formula in primitives into a term of any arithmetic."""
+
+from __future__ import annotations
+
+from typing import Generic
+
+from npgverify.arithmetic.axes import ACTION, PLACES, STATE, K
+from npgverify.arithmetic.tables import Range, Recurrence, Requirement, Tables, Term, Value
+from npgverify.language.expansion import definition, in_primitives
+from npgverify.language.functions import LINEAR_SYSTEMS, ROW_OPERATIONS, Takes
+from npgverify.language.logarithms import zero_times_log
+from npgverify.language.shapes import NO_VARIABLES, Scope, axes, inner_scope, table_axes, used_part, variable_named
+from npgverify.language.tree import AGGREGATES, ARGUMENT, BINDERS, EVERYWHERE, FOLDS, Node, free_names, name
+from npgverify.language.vocabulary import INFINITY, PRIMITIVES
+
+_REDUCTIONS = AGGREGATES | {"next", EVERYWHERE}
+_AXIS_OF_DISTRIBUTION = {Takes.POLICY: ACTION, Takes.DISTRIBUTION: STATE}
+_GAP = in_primitives(name("gap"))
+"""Most claims use it, so a source may have a quicker way to it."""
+
+
+class Evaluator(Generic[Value]):
+    def __init__(self, tables: Tables[Value]) -> None:
+        self._tables = tables
+        self._terms: dict[tuple[Node, Scope], Term[Value]] = {}
+
+    def compile(self, node: Node, scope: Scope = NO_VARIABLES) -> Term[Value]:
+        """Equal parts share one term, and so its memory."""
+        scope = used_part(scope, node)
+        if (node, scope) not in self._terms:
+            term = self._build(node, scope)
+            if node.args:
+                term = self._tables.remembered(term, axes(node, scope), is_costly=_is_costly(node))
+            self._terms[node, scope] = term
+        return self._terms[node, scope]
+
+    def _build(self, node: Node, scope: Scope) -> Term[Value]:
+        tables = self._tables
+        op = node.op
+        if not node.args:
+            return self._leaf(node, scope)
+        if node == _GAP and (gap := tables.quantity("gap", "k")):
+            return gap
+        if op in FOLDS:
+            return tables.fold(self._range(node, scope))
+        if op == "recurrence":
+            return tables.recur(self._recurrence(node, scope))
+        terms = [self.compile(arg, scope) for arg in node.args]
+        if op == ARGUMENT:
+            return self._argument(node, terms, scope)
+        if op == "at":
+            return tables.at(*terms)
+        if op in _REDUCTIONS:
+            return tables.reduce(op, terms[0], axes(node.args[0], scope))
+        if op in ROW_OPERATIONS:
+            return tables.by_row(op, terms[0], axes(node, scope))
+        if op in LINEAR_SYSTEMS:
+            return tables.solve(op, terms[0], terms[1], axes(node, scope))
+        if op == "soft_V_star":
+            return tables.soft_optimum(terms[0], axes(node, scope))
+        if op == "*" and zero_times_log(node):
+            excuses = [(self.compile(x, scope), self.compile(y, scope)) for x, y in zero_times_log(node)]
+            return tables.or_zero(tables.entrywise(op, terms), excuses)
+        return tables.entrywise(op, terms)
+
+    def _leaf(self, node: Node, scope: Scope) -> Term[Value]:
+        tables = self._tables
+        if node.op == "number":
+            return tables.constant(node.value)
+        if node.op == "table":
+            return self._quantity(node.value.name, node.value.axes)
+        variable = variable_named(scope, node.value)
+        if variable:
+            return tables.variable(variable.name, variable.table_axes)
+        if node.value == INFINITY:
+            return tables.infinity()
+        return self._quantity(node.value, PRIMITIVES[node.value].axes if node.value in PRIMITIVES else "")
+
+    def _quantity(self, word: str, its_axes: str) -> Term[Value]:
+        supplied = self._tables.quantity(word, its_axes)
+        if supplied:
+            return supplied
+        formula = PRIMITIVES[word].formula if word in PRIMITIVES else None
+        if formula is None:
+            raise LookupError(f"Nothing supplies a value for {word}.")
+        return self.compile(in_primitives(definition(formula)))
+
+    def _argument(self, node: Node, terms: list[Term[Value]], scope: Scope) -> Term[Value]:
+        takes, title = node.value
+        if takes not in _AXIS_OF_DISTRIBUTION:
+            return terms[0]  # its shape is all that matters, and that has been checked
+        entries, total = terms
+        return self._tables.require(Requirement(_AXIS_OF_DISTRIBUTION[takes], entries, total, axes(node, scope), title))
+
+    def _range(self, node: Node, scope: Scope) -> Range[Value]:
+        low, high, body = node.args
+        inner = inner_scope(node, scope)
+        body_shape = axes(body, inner) - {node.value}
+        is_running = body_shape <= PLACES and K not in axes(low, scope)
+        return Range(
+            node.op,
+            node.value,
+            self.compile(low, scope),
+            self.compile(high, scope),
+            self.compile(body, inner),
+            body_shape,
+            is_running,
+            grows_with_k=is_running and K in axes(high, scope),
+            reads_variable_in_place=reads_variable_in_place(node),
+        )
+
+    def _recurrence(self, node: Node, scope: Scope) -> Recurrence[Value]:
+        start = self.compile(node.args[0], scope)
+        update = self.compile(node.args[1], inner_scope(node, scope))
+        return Recurrence(node.value, start, update, table_axes(node, scope), axes(node, scope))
+
+
+def reads_variable_in_place(fold: Node) -> bool:
+    parts = list(fold.args[2].walk())
+    elsewhere = [part.args[0] for part in parts if part.op == "at"]
+    elsewhere += [part for part in parts if part.op in BINDERS]
+    return not any(fold.value in free_names(part) for part in elsewhere)
+
+
+def _is_costly(node: Node) -> bool:
+    """A whole sum; or a product with logarithms, which asks for its factors twice."""
+    if node.op in _REDUCTIONS or node.op in FOLDS:
+        return True
+    return node.op == "*" and sum(part.op.endswith("log") for part in node.walk()) > 1

@@ -1,0 +1,1 @@
+"""The methods. Each file here that defines METHOD is one of them."""
