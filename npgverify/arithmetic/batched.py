@@ -87,6 +87,8 @@ class Batched:
 
         if op in ("+", "-") and self._removes_noise:
             return cleanly
+        if op == "log" and self._removes_noise:
+            return lambda: floats.trusted_log(terms[0]())
         return lambda: operation(*[term() for term in terms])
 
     def or_zero(self, product: Term[Array], excuses: Sequence[tuple[Term[Array], Term[Array]]]) -> Term[Array]:
@@ -94,7 +96,7 @@ class Batched:
             values = product()
             for factor, other in excuses:
                 if np.isnan(values).any():
-                    values = np.where((factor() == 0) & np.isfinite(other()), 0, values)
+                    values = np.where((np.abs(factor()) <= floats.TINY) & np.isfinite(other()), 0, values)
             return values
 
         return product_or_zero

@@ -47,6 +47,11 @@ def _log(value: Array) -> Array:
     return np.log(np.where(value > 0, value, np.nan))
 
 
+def trusted_log(value: Array) -> Array:
+    """A softmax has a floor, so the logarithm of what lies near that is not known."""
+    return np.log(np.where((value > TINY) & ((value < 1 / TINY) | (value == np.inf)), value, np.nan))
+
+
 def _finite_log(top: Array, bottom: Array) -> Array:
     is_infinite = (top * bottom == 0) & (top + bottom >= 0)
     return np.where(is_infinite, 0, _log(_quotient(top, bottom)))

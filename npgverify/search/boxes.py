@@ -158,7 +158,7 @@ def unboxed(claim: Claim, searched: Boxed, found: Candidate) -> Candidate | None
             rounded = _with_values(draft, searched.boxes, values, denominator)
             outcome = rounded.examined(claim, [found.k])
             if outcome.violation or (outcome.tightest and not is_violation):
-                return Candidate(found.score, rounded, found.k)
+                return found._replace(draft=rounded)
     return None
 
 

@@ -124,7 +124,8 @@ class _Round:
             return self.sampler.mutate(leaders.take(parents), optimum, keep_gamma=self.keep_gamma)
 
     def _evaluate(self, batch: Batch) -> np.ndarray:
-        report, table = self.report, scores(self.claim, batch, self.plan.steps)
+        report = self.report
+        table = scores(self.claim, batch, self.plan.steps, self.plan.focus)
         best = table.max(axis=0)
         report.instances += len(batch)
         report.met += int((best > UNMET).sum())
@@ -164,7 +165,9 @@ class _Round:
             draft = draft_of(self.claim, batch, i, tolerance)
             outcome = draft.examined(self.claim, range(max(0, k - 1), k + 2))
             if outcome.violation:
-                return Candidate(score, draft.as_far_as_read(outcome.violation.instance), outcome.violation.k)
+                return Candidate(
+                    score, draft.as_far_as_read(outcome.violation.instance), outcome.violation.k, self.plan.focus
+                )
             if outcome.undecided:  # an equality, which finer fractions will not change
                 break
         return None

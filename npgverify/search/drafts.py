@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
+from flint import arb
 
 from npgverify.arithmetic.decimals import readable
 from npgverify.arithmetic.floats import as_float
@@ -20,6 +21,7 @@ from npgverify.evaluation.table import Table, read_table
 from npgverify.language.parameters import Kind, Parameter
 from npgverify.language.tree import FOLDS, free_names
 from npgverify.mdp.model import MDP
+from npgverify.search.focusing import Focus
 from npgverify.search.space import number_at
 
 Chances = tuple[Fraction, ...]
@@ -74,7 +76,8 @@ class Draft(NamedTuple):
         """What balls say of it. An instance on which the algorithm has no step says nothing."""
         if self.parameters.get("eta", 1) <= 0 or not 0 < self.gamma < 1:
             return Outcome()
-        if steps and _looks_far_ahead(claim, self.parameters | claim.parameters, max(steps)):
+        # As gap[2^k] soon does. Following one such run would outlast the budget.
+        if steps and farthest_step(claim, self, max(steps)) > 4 * max(steps) + _FURTHEST_AHEAD:
             return Outcome(undecided=True, reason="the claim reads an iteration that the search cannot reach")
         try:
             return examine(claim, self.instance(claim), steps, cap=bits)
@@ -91,13 +94,14 @@ class Draft(NamedTuple):
         return f"The search met this at {', '.join(facts)}. A hypothesis (--assume) can rule such instances out."
 
 
-def _looks_far_ahead(claim: Claim, parameters: Mapping[str, Fraction], k: int) -> bool:
-    """As gap[2^k] soon does. Following one such run would outlast the budget."""
-    indices = [part.args[1] for node in claim.nodes for part in node.walk() if part.op == "at"]
-    ends = [part.args[1] for node in claim.nodes for part in node.walk() if part.op in FOLDS and claim.needs_run]
-    varying = [index for index in indices if free_names(index)] + [end for end in ends if free_names(end) - {"k"}]
-    values = (number_at(index, parameters, k) for index in varying)
-    return any(value is not None and value > 4 * k + _FURTHEST_AHEAD for value in values)
+def farthest_step(claim: Claim, draft: Draft, k: int) -> float:
+    """Of those that the claim plainly reads at k."""
+    parts = [part for node in claim.nodes for part in node.walk()]
+    indices = [part.args[1] for part in parts if part.op == "at"]
+    if claim.needs_run:
+        indices += [part.args[1] for part in parts if part.op in FOLDS and free_names(part.args[1]) - {"k"}]
+    values = (number_at(index, draft.parameters | claim.parameters, k) for index in indices if free_names(index))
+    return max([k, *(float(arb(value)) for value in values if value is not None)])
 
 
 class Candidate(NamedTuple):
@@ -105,6 +109,8 @@ class Candidate(NamedTuple):
     """0 for a violation that floats cannot see."""
     draft: Draft
     k: int
+    focus: Focus | None = None
+    """What its score is about."""
 
 
 def simplest(value: float, room: float) -> Fraction:
@@ -145,7 +151,10 @@ def rounded_table(parameter: Parameter, entries: np.ndarray, tolerance: float) -
     if parameter.is_stochastic:
         return np.apply_along_axis(row, 2 if parameter.kind is Kind.POLICY else 1, entries)
     distinct, positions = np.unique(entries, return_inverse=True)
-    return np.array(list(map(signed, distinct.tolist())), object)[positions].reshape(entries.shape)
+    table = np.array(list(map(signed, distinct.tolist())), object)[positions].reshape(entries.shape)
+    while len(table) > 1 and (table[-1] == table[-2]).all():
+        table = table[:-1]  # the last step stands for all later ones
+    return table
 
 
 def draft_of(claim: Claim, batch: Batch, i: int, tolerance: float) -> Draft:

@@ -43,6 +43,8 @@ _QUICK_INSTANCES = 256
 _TRIAL_RUNS = 200
 _FIRST_STEPS = 2
 _LEAST_SHRINKING_SECONDS = 3
+_MOST_SHRINKING_SECONDS = 6
+"""With tables, there is nearly always one more entry to simplify."""
 _MOST_EXAMPLES = 40
 
 
@@ -217,6 +219,8 @@ class _Search:
         if self.found is None:
             return
         deadline = max(self.deadline, time.time() + _LEAST_SHRINKING_SECONDS)
+        if self.claim.free_tables and self.seconds < math.inf:
+            deadline = min(deadline, time.time() + _MOST_SHRINKING_SECONDS)
         self._shrink(deadline)
         # Dropping a state seldom works without new numbers, so the smallest sizes are also searched afresh.
         for size, number in itertools.product((1, 2, 3) if afresh else (), (0, 5, 3)):

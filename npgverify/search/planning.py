@@ -14,6 +14,7 @@ from npgverify.evaluation.evaluator import reads_variable_in_place
 from npgverify.language.functions import LINEAR_SYSTEMS
 from npgverify.language.shapes import axes
 from npgverify.language.tree import FOLDS, Node
+from npgverify.search.focusing import Focus, focuses
 from npgverify.search.space import Space
 
 _OPENING = [(1, 12), (2, 12), (3, 12), (1, 400), (3, 400), (2, 100), (6, 30), (4, 60)]
@@ -26,9 +27,11 @@ _STEPS = [3, 3, 8, 8, 20, 20, 60, 60, 200, 200, 600, 600, 2000, 6000]
 _FEW_STEPS = [3, 8, 20, 60]
 _SIZES_WITH_TABLES = [1, 2, 2, 2, 2, 3, 3, 3, 3, 4, 4, 5, 6, 8]
 """Each state brings entries of its own to climb on."""
-_FEW_STEPS_WITH_TABLES = [1, 2, 3, 5, 8, 20, 60]
+_FEW_STEPS_WITH_TABLES = [1, 2, 3, 5, 8, 20, 60, 200]
 _LONG_ROUND_EVERY = 4
 """Where short runs are the rule, one round in so many is still long."""
+_LONG_ROUND_WITH_TABLES_EVERY = 3
+"""Odd, so that long rounds come with and without a focus."""
 _QUADRATIC_STEPS = 30
 _STATE_STEPS = 20_000
 """The most states times steps, so that one batch stays well under a second."""
@@ -45,7 +48,7 @@ _BATCH_STEPS = 4000
 """NumPy's overhead is paid for each step of each batch, so a round has about this many."""
 _FEWEST_BATCHES = 3
 _MOST_BATCHES = 24
-_MOST_BATCHES_WITH_TABLES = 60
+_LONGER_CLIMB = 2.5
 """Each batch is one generation of the climb, which has further to go over tables."""
 _LARGEST_BATCH = 2**11
 """Beyond this the arrays leave the cache."""
@@ -62,6 +65,7 @@ class Plan(NamedTuple):
     instances: int
     thorough: bool = True
     """Whether to go on if floats find no violation: to probe in balls, and to find the closest instance."""
+    focus: Focus | None = None
 
 
 def plan_round(claim: Claim, space: Space, seed: int, number: int) -> Plan:
@@ -73,19 +77,30 @@ def plan_round(claim: Claim, space: Space, seed: int, number: int) -> Plan:
         size = int(random.choice(_SIZES_WITH_TABLES if claim.free_tables else _SIZES))
         steps = int(random.choice(_STEPS))
         width = int(random.choice(_WIDTHS))
-    if (number + 1) % _LONG_ROUND_EVERY and (claim.free_tables or claim.rule.method.traits.ends_quickly):
+    every = _LONG_ROUND_WITH_TABLES_EVERY if claim.free_tables else _LONG_ROUND_EVERY
+    if (number + 1) % every and (claim.free_tables or claim.rule.method.traits.ends_quickly):
         steps = min(steps, int(random.choice(_FEW_STEPS_WITH_TABLES if claim.free_tables else _FEW_STEPS)))
     size = _size_within(space, size, number)
     width = space.width or int(min(width, space.ranges["A"][1]))
     steps = _steps_within(claim, space, steps, size)
     if not claim.needs_mdp:
         size = width = 1
-    most_batches = _MOST_BATCHES_WITH_TABLES if claim.free_tables else _MOST_BATCHES
-    batches = max(_FEWEST_BATCHES, min(most_batches, round(_BATCH_STEPS / (steps + _SETUP_STEPS) / math.sqrt(size))))
+    batches = min(_MOST_BATCHES, _BATCH_STEPS / (steps + _SETUP_STEPS) / math.sqrt(size))
+    batches = max(_FEWEST_BATCHES, round(batches * (_LONGER_CLIMB if claim.free_tables else 1)))
     affordable = 2 ** round(math.log2(_WORK / _cost(claim, size, width, steps) / batches))
     smallest = _SMALLEST_BATCH_OF_LONG_RUNS if steps > _STATE_STEPS else _SMALLEST_BATCH
     batch = int(min(_LARGEST_BATCH, max(smallest, affordable)))
-    return Plan((seed, number, 1), size, width, steps, batch, batch * batches)
+    return Plan((seed, number, 1), size, width, steps, batch, batch * batches, focus=_focus(claim, number, random))
+
+
+def _focus(claim: Claim, number: int, random: np.random.Generator) -> Focus | None:
+    """Every second round of a claim about tables or a user's update looks at one term."""
+    options = focuses(claim) if number % 2 and (claim.free_tables or not claim.rule.kernel) else []
+    if not options:
+        return None
+    if number < OPENING_ROUNDS or random.random() < 0.6:
+        options = [focus for focus in options if focus.term == options[0].term]
+    return options[random.integers(len(options))]
 
 
 def _size_within(space: Space, size: int, number: int) -> int:

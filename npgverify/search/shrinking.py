@@ -16,7 +16,17 @@ import numpy as np
 
 from npgverify.claims.claim import Claim
 from npgverify.rationals import fraction_text
-from npgverify.search.drafts import Action, Candidate, Chances, Draft, batch_of, distribution, near, rounded_table
+from npgverify.search.drafts import (
+    Action,
+    Candidate,
+    Chances,
+    Draft,
+    batch_of,
+    distribution,
+    farthest_step,
+    near,
+    rounded_table,
+)
 from npgverify.search.planning import is_quadratic
 from npgverify.search.simulation import scores
 from npgverify.search.space import space_of
@@ -66,7 +76,7 @@ def shrink(claim: Claim, found: Candidate, deadline: float = math.inf) -> Iterat
     for _ in range(_ROUNDS):
         if failures >= _PATIENCE or work > _MOST_WORK or time.time() > deadline:
             return
-        steps = min(longest, 3 * found.k + 20) + 2
+        steps = int(max(min(longest, 3 * found.k + 20), farthest_step(claim, found.draft, found.k))) + 2
         work += steps * found.draft.shape[0]
         # Until the numbers are simple, fewer actions would use up the margin that rounding them needs.
         fewer_actions = failures > 0 or _largest_denominator(found.draft) <= 100
@@ -97,7 +107,7 @@ def _best(claim: Claim, found: Candidate, drafts: list[Draft], steps: int, deadl
     for shape in sorted(by_shape):
         if time.time() > deadline:
             break
-        table = scores(claim, batch_of(claim, [draft for _, draft in by_shape[shape]]), steps)
+        table = scores(claim, batch_of(claim, [draft for _, draft in by_shape[shape]]), steps, found.focus)
         first = (table >= wanted).argmax(axis=0).tolist()
         ranked = sorted((by_shape[shape][i][0], first[i], i) for i in np.flatnonzero(table.max(axis=0) >= wanted))
         for key, k, i in ranked:
@@ -106,7 +116,7 @@ def _best(claim: Claim, found: Candidate, drafts: list[Draft], steps: int, deadl
             tries += 1
             _, draft = by_shape[shape][i]
             if violation := draft.examined(claim, [k]).violation:
-                return Candidate(float(table[k, i]), draft.as_far_as_read(violation.instance), k)
+                return Candidate(float(table[k, i]), draft.as_far_as_read(violation.instance), k, found.focus)
     return None
 
 
@@ -200,6 +210,8 @@ Edit = tuple[tuple[Any, ...], Any]
 
 def _simpler(value: Fraction) -> set[Fraction]:
     rounded = {near(float(value), tolerance) for tolerance in (1, 0.5, 0.2, 0.05, 0.01, 1e-3, 1e-5)}
+    if value.denominator == 1 and value > 5:
+        rounded |= {Fraction(2), Fraction(3)}
     return (rounded | {Fraction(0), Fraction(1), Fraction(1, 2)} | set(_nearby(value, 2))) - {value}
 
 
@@ -228,7 +240,7 @@ def _edits(draft: Draft) -> Iterator[Edit]:
 
 def _table_edits(claim: Claim, draft: Draft, chooser: random.Random) -> Iterator[Edit]:
     for parameter in claim.free_tables:
-        tables = simpler_tables(parameter, draft.tables[parameter.name], chooser, _simpler, _simpler_rows)
+        tables = simpler_tables(parameter, draft.tables[parameter.name], chooser, _simpler)
         yield from ((("table", parameter.name), table) for table in tables)
 
 

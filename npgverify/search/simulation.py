@@ -17,6 +17,7 @@ from npgverify.engines.updates import update_of
 from npgverify.evaluation.evaluator import Evaluator
 from npgverify.language.tree import Node, name, number
 from npgverify.language.vocabulary import INFINITY
+from npgverify.search.focusing import Focus, rearranged
 
 UNMET = -1e4
 """Scores below this mean that the hypotheses are not met. They rise as those come closer."""
@@ -24,15 +25,17 @@ _LEAST_GAP = 1e-250
 """A smaller gap owes too much to the floor under the probabilities."""
 _EARLY_STEPS = 3
 """An equality after these is nearly always rounding."""
+_LEAST_TERM = 1e-7
+"""Beside terms that nearly cancel. Then a violation by 1% is still clear of their rounding."""
 _HIGHEST_SCORE = 1000.0
 """For a side that is infinite. It is above that of any two floats."""
 
 
-def scores(claim: Claim, batch: Batch, steps: int) -> np.ndarray:
+def scores(claim: Claim, batch: Batch, steps: int, focus: Focus | None = None) -> np.ndarray:
     """[k, instance]: the logarithm of the factor by which the claim fails, so negative where it holds."""
     with np.errstate(all="ignore"):
         run = Simulation(claim, batch, steps)
-        score = -reduce(np.fmin, map(run.value, claim.conclusions))
+        score = -(run.margin_of_one_term(focus) if focus else reduce(np.fmin, map(run.value, claim.conclusions)))
         late = score[_EARLY_STEPS:]
         late[late == EQUAL] = -EQUAL
         if INFINITY in claim.names:
@@ -74,6 +77,13 @@ class Simulation:
     def value(self, node: Node) -> Array:
         """Of a formula in primitives, at every step."""
         return self._evaluator.compile(node)()
+
+    def margin_of_one_term(self, focus: Focus) -> Array:
+        """It has no value where that term is lost in the rounding of the others."""
+        relation, others = rearranged(self._claim, focus)
+        largest = reduce(np.maximum, (np.abs(self.value(other)) for other in others))
+        is_clear = np.abs(self.value(relation.args[1])) > np.maximum(_LEAST_TERM * largest, _LEAST_TERM / 100)
+        return np.where(is_clear, self.value(relation), np.nan)
 
     def _run(self, batch: Batch, steps: int) -> BatchRun:
         claim = self._claim

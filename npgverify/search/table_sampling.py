@@ -18,8 +18,10 @@ from npgverify.search.space import Domain
 
 _MOST_STEPS = 64
 """A table's last step stands for all later ones."""
-_LEAST_CHANCE = 1e-9
-"""A smaller probability becomes 0. It is large enough to survive rounding to fractions."""
+_FEW_STEPS = 2
+"""Over a long run the worst table is often the same at every step, and then climbing on it is much quicker."""
+_LEAST_CHANCE = 1e-200
+"""A smaller probability becomes 0. A divergence grows only with its logarithm, so it must be allowed to be tiny."""
 _LARGEST_ENTRY = 1e12
 _SIMPLEX_AXIS = {Kind.DISTRIBUTION: 1, Kind.POLICY: 2}
 
@@ -30,6 +32,8 @@ class TableSampler(Chance):
         self._claim = claim
         self._domains = domains
         self._length = min(steps + 1, _MOST_STEPS)
+        if claim.free_tables and steps > _MOST_STEPS // 2 and random.random() < 0.5:
+            self._length = _FEW_STEPS
 
     def _shape(self, parameter: Parameter, batch: Batch) -> tuple[int, ...]:
         lengths = zip("ksa", (self._length, *batch.reward.shape[:2]), strict=True)
@@ -59,7 +63,8 @@ class TableSampler(Chance):
             best_or_worst = _largest(regrets * self._one_of([1, -1], count), axis)
             corner = np.where(self._chance(0.3, count), best_or_worst, corner)
         distance = self._one_of([0, self._scale(1e-4, 1, count), self._scale(1e-2, 1, *rows)], count)
-        near_corner = corner + distance * (inside - corner)
+        distance = np.where(self._chance(0.1, count), np.exp(-self._scale(5, 400, count)), distance)
+        near_corner = (1 - distance) * corner + distance * inside
         entries = np.where(self._chance(self._one_of([0, 0.5, 1, 1], count), *rows), near_corner, inside)
         has_no_zero = self._chance(0.8, count) | self._chance(0.7, *shape) | (_largest(entries, axis) > 0)
         entries = _normalised(entries * has_no_zero, axis)
@@ -161,7 +166,7 @@ class TableSampler(Chance):
         tilted = old * self._factor(strength, *old.shape)
         sharpened = old ** self._factor(strength / 2, count)
         pull = self._one_of([1, np.minimum(1, strength / 4), np.minimum(1, strength**2 / 30)], count)
-        pulled = old + pull * (self._corners(old.shape, axis) - old)
+        pulled = (1 - pull) * old + pull * self._corners(old.shape, axis)
         moved = self._one_of([tilted, tilted, sharpened, pulled], count)
         is_changed = self._chance(0.5 / rows[1], *rows) | self._chance(0.1, count)
         return _cleaned(np.where(is_changed, moved, old), old, axis)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
@@ -10,10 +11,11 @@ from typing import TypeVar
 import numpy as np
 
 from npgverify.language.parameters import Kind, Parameter
-from npgverify.search.drafts import Chances, rounded_table
+from npgverify.search.drafts import Chances, distribution, rounded_table
 
 Item = TypeVar("Item")
 _TOLERANCES = (0.5, 0.2, 0.05, 0.01, 1e-3)
+_DENOMINATORS = (2, 3, 4, 5, 10, 20, 100)
 _MOST_SINGLE_CHANGES = 40
 """Of each table, in one round."""
 
@@ -23,12 +25,11 @@ def simpler_tables(
     table: np.ndarray,
     chooser: random.Random,
     simpler_numbers: Callable[[Fraction], set[Fraction]],
-    simpler_rows: Callable[[Chances], list[Chances]],
 ) -> Iterator[np.ndarray]:
     yield from (rounded_table(parameter, table.astype(float), tolerance) for tolerance in _TOLERANCES)
     yield from _with_fewer_steps(table)
     if parameter.is_stochastic:
-        yield from _with_a_simpler_row(parameter, table, simpler_rows)
+        yield from _with_a_simpler_row(parameter, table)
         return
     values = sorted(set(table.flat) - {0})
     for value in _some(values, chooser):
@@ -56,17 +57,41 @@ def _with_fewer_steps(table: np.ndarray) -> Iterator[np.ndarray]:
         yield from (table[dropped:] for dropped in sorted({1, length // 2, length - 1}))
 
 
-def _with_a_simpler_row(
-    parameter: Parameter, table: np.ndarray, simpler_rows: Callable[[Chances], list[Chances]]
-) -> Iterator[np.ndarray]:
+def _with_a_simpler_row(parameter: Parameter, table: np.ndarray) -> Iterator[np.ndarray]:
     places: list[tuple[int | slice, ...]] = [(0, s, slice(None)) for s in range(table.shape[1])]
     if parameter.kind is Kind.DISTRIBUTION:
         places = [(0, slice(None), 0)]
     for place in places:
-        for row in simpler_rows(tuple(table[place])):
+        for row in _simpler_rows(tuple(table[place])):
             changed = table.copy()
             changed[place] = row
             yield changed
+
+
+def _simpler_rows(row: Chances) -> list[Chances]:
+    """Corners; roundings; and rows of round numbers nearby, since two that nearly agree must often stay apart."""
+    size = len(row)
+    rows = {tuple(Fraction(i == corner) for i in range(size)) for corner in range(size)}
+    rows |= {distribution(list(map(float, row)), tolerance) for tolerance in _TOLERANCES}
+    largest = row.index(max(row))
+    for denominator in _DENOMINATORS:
+        for rounding in (math.floor, math.ceil):
+            rows.add(_completed([Fraction(rounding(chance * denominator), denominator) for chance in row], largest))
+    for power in (0.5, 0.9, 1):
+        rows.add(_completed([_power_of_ten(chance, power) for chance in row], largest))
+    return sorted(one for one in rows if min(one) >= 0 and one != row)
+
+
+def _power_of_ten(chance: Fraction, power: float) -> Fraction:
+    """Near chance^power."""
+    return chance and Fraction(10) ** math.floor(
+        power * (math.log10(chance.numerator) - math.log10(chance.denominator))
+    )
+
+
+def _completed(chances: list[Fraction], largest: int) -> Chances:
+    chances[largest] += 1 - sum(chances)
+    return tuple(chances)
 
 
 def without_state(parameter: Parameter, table: np.ndarray, gone: int, heir: int) -> np.ndarray:
