@@ -1,4 +1,4 @@
-"""python -m benchmarks [speed] [scaling] [search]. With no argument it runs speed and scaling."""
+"""python -m benchmarks [speed] [scaling] [search] [release] [formulas] [wide]. With no argument it runs speed and scaling."""
 
 import importlib
 import os
@@ -6,7 +6,7 @@ import platform
 import sys
 import warnings
 
-PARTS = ("speed", "scaling", "search")
+PARTS = ("speed", "scaling", "search", "release", "formulas", "wide")
 
 
 def main() -> None:

@@ -127,8 +127,8 @@ class Table:
                 if len(row) != wanted:
                     place = dict(zip(axes, indices, strict=False))
                     raise StepError(
-                        f"{self._where(place, mdp)}, the table {self.parameter} needs {wanted:,} entries, one for "
-                        f"each {noun}, but it has {len(row):,}.{_first_missing(axis, len(row), mdp)}"
+                        f"{self._where(place, mdp)}, the table {self.parameter} needs an entry for each {noun}, "
+                        f"{wanted:,} in all, but it has {len(row):,}.{_first_missing(axis, len(row), mdp)}"
                     )
 
     def _where(self, place: Mapping[str, int], mdp: MDP) -> str:

@@ -1,0 +1,54 @@
+"""Work that the last release can do too. As a script it serves timings, with whichever npgverify is on its path."""
+
+import sys
+import time
+import warnings
+from functools import cache, partial
+
+import npgverify
+from npgverify import Algorithm, families
+
+model = cache(families.paper)
+ONE_OVER_K = "sup_gap <= (H*log(A)/eta + gamma*H^2)/k"
+
+
+def run(states, actions, steps, engine, **options):
+    npgverify.run(model(states, actions), steps, engine=engine, digits=50, **options)
+
+
+def search(text, instances, **options):
+    assert npgverify.falsify(text, instances=instances, **options).verdict == "not-refuted"
+
+
+WORK = {
+    "NPG, floats, 3×2": partial(run, 3, 2, 3000, "float"),
+    "NPG, floats, 70×10": partial(run, 70, 10, 1000, "float"),
+    "NPG, mpmath, 10×4": partial(run, 10, 4, 100, "mp"),
+    "NPG, balls, 3×2": partial(run, 3, 2, 2000, "ball"),
+    "NPG, balls, 70×10": partial(run, 70, 10, 20, "ball"),
+    "Increasing step, floats, 10×4": partial(run, 10, 4, 2000, "float", algorithm=Algorithm.increasing()),
+    "Adaptive step, floats, 70×10": partial(run, 70, 10, 500, "float", adaptive="1"),
+    "Adaptive step, balls, 10×4": partial(run, 10, 4, 100, "ball", adaptive="1"),
+    "Policy iteration, floats, 70×10": partial(run, 70, 10, 500, "float", algorithm=Algorithm.policy_iteration()),
+    "Value iteration, balls, 10×4": partial(run, 10, 4, 300, "ball", algorithm=Algorithm.value_iteration()),
+    "Projected gradient, floats, 70×10": partial(run, 70, 10, 500, "float", algorithm=Algorithm.projected_gradient()),
+    "Projected gradient, balls, 10×4": partial(run, 10, 4, 60, "ball", algorithm=Algorithm.projected_gradient()),
+    "`check`, 10×4": lambda: npgverify.check(ONE_OVER_K, model(10, 4), 300, given="k >= 1"),
+    "`check` at each state and action": lambda: npgverify.check("Q <= Q[k+1]", model(10, 4), 40),
+    "`falsify`, constant step": partial(search, ONE_OVER_K, 150_000, given="k >= 1"),
+    "`falsify`, adaptive step": partial(search, "sup_gap[k+1] <= (gamma + exp(-1))*sup_gap", 100_000, adaptive="1"),
+    "`audit`": npgverify.audit,
+}
+
+
+def serve() -> None:
+    """For each name that comes in, the CPU seconds that its work takes."""
+    warnings.simplefilter("ignore")
+    for line in sys.stdin:
+        start = time.process_time()
+        WORK[line.strip()]()
+        print(time.process_time() - start, flush=True)
+
+
+if __name__ == "__main__":
+    serve()
