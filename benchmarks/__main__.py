@@ -1,4 +1,7 @@
-"""python -m benchmarks [speed] [scaling] [search] [release] [formulas] [wide]. With no argument it runs speed and scaling."""
+"""python -m benchmarks [speed] [scaling] [search] [release] [formulas] [wide]
+
+With no argument it runs speed and scaling.
+"""
 
 import importlib
 import os

@@ -1,4 +1,4 @@
-"""Today's code beside the last release, which is taken from git. Each runs in a process of its own, and they take turns."""
+"""Today's code beside the last release, which is taken from git. They take turns, each in its own process."""
 
 import os
 import subprocess

@@ -275,3 +275,54 @@ def test_derivations_take_tables_updates_and_assumptions():
     proof.step("descent", "gap[k+1] <= gap")
     statuses = [step.status for step in npg.prove(proof)[0].steps]
     assert statuses == ["proved", "refuted", "refuted", "checked", "refuted"]
+
+
+def test_an_assumption_does_not_fail_on_a_step_that_the_table_lacks():
+    with pytest.raises(InputError, match="ends at k = 2"):
+        npg.check("c >= 1/3", steps=2, params="c[k]", parameters={"c": [1, "1/2", "1/4"]}, assume="c[k+1] < c")
+
+
+def test_a_step_that_one_assumption_reads_is_covered_by_the_others():
+    claim = Claim("sum(j, 0, k, y[j]) <= x[0]", params="x[k] y[k]", assume=["x[k+1] <= x - y", "x >= 0"])
+    assert word(claim, steps=0, parameters={"x": [1, -1], "y": [2]}) == "not-applicable"
+    assert word(claim, steps=0, parameters={"x": [3, 1], "y": [2]}) == "holds"
+
+
+def test_a_weight_of_zero_excuses_an_infinite_divergence_and_nothing_else():
+    values = {"p": [[1, 0], [1, 0]], "q": [[1, 0], [0, 1]]}
+    assert word("sum_s(rho*KL(p, q)) == 0", TWO, parameters=values) == "holds"
+    assert word("sum_s(rho*KL(p, q)/rho) >= sum_s(KL(p, q))", TWO, parameters=values) == "not-applicable"
+
+
+def test_a_formula_for_eta_is_not_negative_at_an_earlier_step_of_an_update():
+    assert (
+        word("gap <= gap[0]", "bandit", 4, update="project(pi + eta*Q)", parameters={"eta": "k - 1"})
+        == "not-applicable"
+    )
+
+
+def test_a_given_equation_does_not_fix_the_whole_table():
+    assert (
+        npg.falsify("gap[k+1] <= gap", given="err == 0", algorithm="inexact-npg", instances=4000).verdict == "refuted"
+    )
+
+
+def test_a_users_name_does_not_hide_a_function_from_a_method():
+    assert (
+        word(
+            "gap <= greedy",
+            "bandit",
+            2,
+            algorithm="conservative-policy-iteration",
+            parameters={"greedy": 9, "alpha": 1},
+        )
+        == "holds"
+    )
+
+
+def test_a_number_of_a_named_claim_cannot_be_forged_as_a_table():
+    data = npg.audit("lemma-3.5")[0].certificate.to_json() | {"format": 2}
+    forged = data | {"parameters": {}, "tables": {"L": [5, 5, 5]}}
+    assert npg.replay(data).certificate and "are not those that the ID" in npg.replay(forged).notes[0]
+    with pytest.raises(InputError, match="eta is one positive number"):
+        npg.replay({"format": 2, "claim": "eta > 0", "k": 0, "tables": {"eta": [-1]}})

@@ -210,3 +210,27 @@ def test_the_soft_optimum_is_enclosed():
         options = {"mdp": "bandit", "parameters": {"tau": tau}}
         assert npg.check(f"abs(soft_V_star(tau) - {exact}) <= 1e-60", **options).verdict == "holds"
         assert npg.check(f"soft_V_star(tau) <= {exact} - 1e-60", **options).verdict == "refuted"
+
+
+@pytest.mark.parametrize("engine", ["float", "mp", "ball"])
+def test_a_tie_in_the_middle_of_a_row_leaves_earlier_losses_alone(engine):
+    """The model is too large to be evaluated in rationals until the tie asks for that."""
+    rewards = [[0, 0], [1, 0], ["1/2", "1/2"], *[[1, 0]] * 10]
+    moves = [[{1: "1/2", 3: "1/2"}, {2: "1/2", 3: "1/2"}], *([{s: 1}] * 2 for s in range(1, 13))]
+    mdp = MDP(rewards, moves, "9/10", rho=[1] + [0] * 12)
+    gaps = npg.run(mdp, 3, engine=engine, update="project(pi + (Q[0] + greedy(Q))/10)").gap
+    assert list(map(float, gaps)) == pytest.approx([4.5, 3.825, 3.105, 2.34])
+
+
+@pytest.mark.parametrize(
+    ("steps", "options"),
+    [
+        (75, {"first": "softmax(-800*reward)", "parameters": {"eta": 10}}),
+        (9, {"update": "(1 - c)*pi + c*greedy(Q)", "parameters": {"c": "1 - 1/10^20"}}),
+        (1, {"first": "pi_star", "update": "greedy(Q + U)", "parameters": {"U": [[0, "1/5"]]}}),
+    ],
+)
+def test_floats_keep_tiny_chances_and_exact_ties(steps, options):
+    mdp = MDP([[1, "4/5" if "U" in options["parameters"] else 0]], [[[1]] * 2], "9/10")
+    rough, exact = (npg.run(mdp, steps, engine=engine, **options).gap[-1] for engine in ("float", "ball"))
+    assert abs(rough / exact - 1) < 1e-9

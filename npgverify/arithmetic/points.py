@@ -115,14 +115,13 @@ class Cursor:
     def remembered(self, term: Term[Value], shape: Shape) -> Term[Value]:
         point = self.point
         key_of = self.key_of(shape)
-        capacity = self.capacity(shape)
         memo: dict[object, Value | Exception] = {}
 
         def recall() -> Value:
             key = key_of(point)
             known = memo.get(key)
             if known is None:
-                if len(memo) >= capacity:
+                if len(memo) >= _LEAST_REMEMBERED and len(memo) >= self.capacity(shape):
                     memo.clear()
                 known = memo[key] = attempt(term)
             return outcome_of(known)

@@ -27,6 +27,14 @@ from npgverify.errors import NotAPolicy
 
 Entry = Term[Number]
 _RELATIONS = ("<=", "<", ">=", ">", "==", "!=")
+_ARITHMETIC: dict[str, Callable[..., Number]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "neg": operator.neg,
+}
+_METHODS = {"/": "divide", "^": "power"}
+"""Of the numbers. Any other operation is their method of the same name."""
 _SHORT_FRACTION_BITS = 60
 """A message shows a longer fraction as a decimal."""
 
@@ -83,31 +91,10 @@ class Pointwise:
             return lambda: extreme([term() for term in terms])
         if op in _RELATIONS:
             return lambda: numbers.compare(op, first(), last())
-        operation = self._operation(op)
+        operation = _ARITHMETIC.get(op) or getattr(numbers, _METHODS.get(op, op))
         if len(terms) == 1:
             return lambda: operation(first())
         return lambda: operation(first(), last())
-
-    def _operation(self, op: str) -> Callable[..., Number]:
-        numbers = self.numbers
-        operations: dict[str, Callable[..., Number]] = {
-            "+": operator.add,
-            "-": operator.sub,
-            "*": operator.mul,
-            "neg": operator.neg,
-            "/": numbers.divide,
-            "^": numbers.power,
-            "exp": numbers.exp,
-            "log": numbers.log,
-            "extended_log": numbers.extended_log,
-            "finite_log": numbers.finite_log,
-            "step": numbers.step,
-            "sqrt": numbers.sqrt,
-            "abs": numbers.abs,
-            "floor": numbers.floor,
-            "ceil": numbers.ceil,
-        }
-        return operations[op]
 
     def or_zero(self, product: Entry, excuses: Sequence[tuple[Entry, Entry]]) -> Entry:
         def is_excused(factor: Entry, other: Entry) -> bool:

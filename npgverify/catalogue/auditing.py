@@ -15,6 +15,7 @@ from npgverify.claims.instance import Instance
 from npgverify.claims.judge import Runs
 from npgverify.claims.series import spread, thresholds
 from npgverify.claims.verdict import Verdict
+from npgverify.engines.setting import split_values
 from npgverify.mdp.optimum import read_policy
 from npgverify.progress import tracked
 from npgverify.workers import parallel_map
@@ -52,12 +53,15 @@ def _try_case(entries: Sequence[Entry], case: Case) -> list[Trial]:
     trials = []
     for entry in entries:
         numbers = [name for name in entry.claim.params if not entry.claim.declared[name].is_table]
-        claim = entry.claim.fixing({name: value for name, value in case.values.items() if name in numbers})
+        values = split_values({name: value for name, value in case.values.items() if name in numbers})
+        claim = entry.claim.fixing(values.formulas)
         adaptive = claim.rule.has_a_level
         if adaptive and case.multiple != 1:
             claim = claim.replace(algorithm=replace(claim.algorithm, multiple=case.multiple), name=claim.name)
         tables = seeded_tables(claim, case.mdp, case.name)
-        instance = Instance(case.mdp if claim.needs_mdp else None, claim.defaults | claim.parameters, policy, tables)
+        instance = Instance(
+            case.mdp if claim.needs_mdp else None, claim.defaults | claim.parameters | values.numbers, policy, tables
+        )
         last = case.adaptive_steps if adaptive else min(case.steps, entry.most_steps or case.steps)
         marked = {k + extra for k in thresholds(claim, instance).values() for extra in (0, 1, 10)}
         steps = spread(last, _STEPS_PER_CASE, sorted(marked))

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from npgverify.arithmetic.axes import K
-from npgverify.claims.hypotheses import Hypothesis, last_step_read, whole_number
+from npgverify.claims.hypotheses import Hypothesis, last_step_read, up_to, whole_number
 from npgverify.claims.naming import MODIFIED
 from npgverify.engines.setting import Fixed, named, split_values, written_out
 from npgverify.errors import InputError, quote, suggestion
@@ -23,8 +23,7 @@ from npgverify.language.parser import parse
 from npgverify.language.printer import to_text
 from npgverify.language.readings import require_clear_calls, require_clear_states, require_meaningful_indices
 from npgverify.language.shapes import axes, ranges_over_a_model, require_well_formed
-from npgverify.language.steps_read import throughout
-from npgverify.language.tree import Node, conjuncts, free_names, substitute
+from npgverify.language.tree import Node, conjuncts, free_names, number, substitute
 from npgverify.language.vocabulary import ALONG_THE_RUN, INFINITY, PRIMITIVES, require_known
 from npgverify.methods.algorithm import Algorithm
 from npgverify.methods.choosing import changed, choose
@@ -33,6 +32,7 @@ if TYPE_CHECKING:
     from sympy import Basic
 
 _POSITIVE_ETA = parse("eta > 0", condition=True)
+_ETA_NEVER_NEGATIVE = parse("eta >= 0", condition=True)
 _RULE_FORMULAS = ("step", "adaptive", "update", "first")
 _OF_A_MODEL = PRIMITIVES.keys() - {"k", INFINITY}
 
@@ -93,7 +93,7 @@ class Claim:
         fixed = self._declare(params, parameters)
         self._take_defaults(defaults)
         if not isinstance(statement, Node) or any(formula is not None for formula in (step, adaptive, update, first)):
-            self._typed += [*fixed.formulas.values(), *self.algorithm.formulas]
+            self._typed += [*fixed.formulas.values(), *self.algorithm.own_formulas]
         if "eta" in self.let and _POSITIVE_ETA not in self.given:
             self.given += (_POSITIVE_ETA,)  # a formula for eta must not take it out of its range
         self._write_out()
@@ -177,6 +177,9 @@ class Claim:
         ranges = (parse(text, condition=True) for text in self.algorithm.method.assume if self.needs_run)
         # A value that is given outside a method's range is no hypothesis that fails: it is for the run to refuse.
         of_method = [one for one in ranges if free_names(one) <= set(self.free) and one not in self.assume]
+        is_a_step = "eta" in self.let and self.needs_run and "eta" in free_names(self.algorithm.update or number(0))
+        if is_a_step and axes(self.plain(_ETA_NEVER_NEGATIVE)) and _ETA_NEVER_NEGATIVE not in self.assume:
+            of_method.append(_ETA_NEVER_NEGATIVE)
         self.all_assumed = (*self.assume, *of_method)
         self.assumptions = self._parts_of(self.all_assumed)
         """The parts of `all_assumed`, each at one point."""
@@ -185,7 +188,7 @@ class Claim:
         if self.assumptions:
             asserted = [*self.conclusions, *(plain for plain, _ in self.selections)]
             last = last_step_read(asserted, self.rule if self.needs_run else None)
-            self.assumed_throughout = [one._replace(plain=throughout(one.plain, last)) for one in self.assumptions]
+            self.assumed_throughout = up_to(last, self.assumptions)
         integers = [key for key, one in self.declared.items() if one.kind is Kind.INTEGER]
         whole = [whole_number(key) for key in integers if key in self.written_names and key not in self.parameters]
         whole = [one for one in whole if free_names(self.plain(one)) <= self.names]
@@ -285,7 +288,7 @@ class Claim:
             changes["algorithm"] = changed(self.algorithm, *(changes.pop(key, None) for key in _RULE_FORMULAS))
         other = Claim(**arguments | changes)
         if other.rule != self.rule:
-            other._require_one_reading(other.algorithm.formulas)
+            other._require_one_reading(other.algorithm.own_formulas)
         return other
 
     def _with_its_kind(self, declaration: object) -> Parameter:

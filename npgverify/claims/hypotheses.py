@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from npgverify.arithmetic.axes import K
 from npgverify.language.shapes import axes
-from npgverify.language.steps_read import NOW, latest, on_the_way_to, steps_read
+from npgverify.language.steps_read import NOW, is_not_ahead, latest, on_the_way_to, steps_read, throughout
 from npgverify.language.tree import Node, free_names, name, number
 from npgverify.methods.algorithm import Algorithm
 
@@ -34,3 +34,14 @@ def last_step_read(nodes: Sequence[Node], rule: Algorithm | None) -> Node:
         reached = Node("+", (reached, number(1)))  # as if that step were taken
     steps += on_the_way_to(reached, [step for node in rule.plain_formulas for step in steps_read(node)])
     return latest(steps)
+
+
+def up_to(last: Node, assumptions: Sequence[Hypothesis]) -> list[Hypothesis]:
+    """Each at every point up to `last`. If one looks further, as x[k+1] <= x does, those that do not go as far."""
+    reads = [steps_read(plain) for plain, _ in assumptions]
+    beyond = on_the_way_to(Node("+", (last, number(1))), [step for steps in reads for step in steps])
+    furthest = latest([last, *beyond]) if beyond else last
+    return [
+        Hypothesis(throughout(plain, furthest if all(map(is_not_ahead, steps)) else last), written)
+        for (plain, written), steps in zip(assumptions, reads, strict=True)
+    ]

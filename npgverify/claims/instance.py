@@ -36,8 +36,7 @@ class Instance:
 
     def continued(self) -> Instance:
         """With the last step of each table standing for all later ones."""
-        ending = {key: table.continued() for key, table in self.tables.items() if table.has_steps and not table.goes_on}
-        return replace(self, tables={**self.tables, **ending}) if ending else self
+        return replace(self, tables={key: table.continued() for key, table in self.tables.items()})
 
     def as_far_as_read(self) -> Instance:
         endless = {key: table.as_far_as_read() for key, table in self.tables.items() if table.goes_on}

@@ -21,7 +21,7 @@ from npgverify.engines.balls import BallRun
 from npgverify.engines.settling import Settler
 from npgverify.engines.starting import set_up
 from npgverify.evaluation.models import ModelSource
-from npgverify.evaluation.table import Values
+from npgverify.evaluation.table import TooShort, Values
 from npgverify.language.printer import to_text
 from npgverify.language.shapes import axes
 from npgverify.language.tree import ARGUMENT, BINDERS, RELATIONS, Node, free_names
@@ -102,13 +102,9 @@ class Judge:
         return Settler(source, self.run)
 
     def _sort_hypotheses(self) -> None:
-        """An assumption may speak of a step that nothing else reads. There a table that has ended is continued."""
-        continued = self.instance.continued()
-        of_assumptions = self.settler if continued is self.instance else self._settler(continued.values)
         # Where one hypothesis is false, another may well be refused for an argument that is no policy.
         for hypothesis in sorted(self.claim.hypotheses, key=lambda one: _may_be_refused(one.plain)):
-            settler = of_assumptions if hypothesis in self.claim.assumed_throughout else self.settler
-            self._tests_for(axes(hypothesis.plain)).append(partial(self._meets, hypothesis, settler))
+            self._tests_for(axes(hypothesis.plain)).append(partial(self._meets, hypothesis))
 
     def _tests_for(self, shape: frozenset[str]) -> list[Test]:
         if shape & {STATE, ACTION}:
@@ -119,15 +115,27 @@ class Judge:
         shown = shown_relation(node)
         return [self.settler.in_balls(side) for side in shown.args] if shown else []
 
-    def _meets(self, hypothesis: Hypothesis, settler: Settler) -> bool:
-        settler.point[K] = self.point[K]
+    def _meets(self, hypothesis: Hypothesis) -> bool:
         try:
-            met = settler.value(hypothesis.plain)
+            met = self._truth_of(hypothesis)
         except Undefined as error:
             raise Undefined(f"the hypothesis {to_text(hypothesis.written)} meets {error}") from None
         if not met:
             self.blocker = hypothesis.written
         return met
+
+    def _truth_of(self, hypothesis: Hypothesis) -> bool:
+        """An assumption may speak of a step that a table lacks. It is met if repeating the last step meets it."""
+        try:
+            return self.value(hypothesis.plain)
+        except TooShort:
+            if hypothesis not in self.claim.assumed_throughout:
+                raise
+            continued = self._settler(self.instance.continued().values)
+            continued.point[K] = self.point[K]
+            if not continued.value(hypothesis.plain):
+                raise
+            return True
 
     def admits_instance(self) -> bool:
         """Whether the hypotheses that are the same at every point hold. It may raise Undefined or Unsettled."""

@@ -92,7 +92,7 @@ def same_claim(claim: Claim, known: Claim) -> bool:
         claim.conclusions == known.conclusions
         and parts(claim, claim.given) >= parts(known, known.given)
         and parts(claim, claim.all_assumed) >= parts(known, known.all_assumed)
-        and set(claim.quantified) >= set(known.quantified)
+        and all(claim.declared.get(key, one) == one for key, one in known.declared.items() if key in known.names)
         and (rules[0] == rules[1] or not known.needs_run)
     )
 

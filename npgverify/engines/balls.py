@@ -93,6 +93,12 @@ class BallRun:
             frame.exact = True
         return frame.exact
 
+    def sharpest(self, k: int) -> Frame:
+        """In rationals, if its policy is."""
+        frame = self.frame(k)
+        self.make_exact(frame)
+        return frame
+
     def keep_many_frames(self) -> None:
         """For callers that go back and forth over the whole run."""
         moves = sum(map(len, self.model.moves))

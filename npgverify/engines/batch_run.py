@@ -45,6 +45,8 @@ class BatchRun(ModelBatch):
         """Without `keep_policies` only the first is kept, and without `keep_steps` no step is."""
         super().__init__(batch, steps)
         self.algorithm = algorithm
+        self.log_copies = np.log(batch.copies)
+        self.log_actions = np.log(batch.copies[0].sum(axis=0))
         self._regrets = batch.optimum.regrets
         self._discounted = batch.moves * batch.gamma
         self._system = augmented(self._discounted, self._regrets)
@@ -56,7 +58,7 @@ class BatchRun(ModelBatch):
         self._steps_taken = np.full((steps + 1 if keep_steps else 1, len(batch)), np.nan)
         self._iterates: dict[int, BatchIterate] = {}
         self._now = -1
-        self._tables = Batched(self, removes_noise=bool(algorithm.kernel))
+        self._tables = Batched(self, removes_noise=bool(algorithm.kernel) or update_of(algorithm).compares)
         self._evaluator = Evaluator(self._tables)
         self.stop = np.zeros(1)
         self._run()
@@ -82,7 +84,7 @@ class BatchRun(ModelBatch):
     def _first_logits(self) -> np.ndarray:
         formula = self.algorithm.first_policy
         if formula is None:
-            return np.log(self.batch.copies)
+            return self.log_copies.copy()
         self._tables.point[K] = 0
         return np.log(self._evaluator.compile(formula)()[0, :, :, 0] * self.batch.copies)
 
@@ -119,14 +121,13 @@ class BatchRun(ModelBatch):
         update = update_of(self.algorithm)
         formula = self._evaluator.compile(update.formula)
         copies = self.batch.copies
-        self._log_copies = np.log(copies)
 
         def advance(iterate: BatchIterate) -> np.ndarray:
             if not update.looks_back:
                 self._iterates.clear()
             self._iterates[iterate.k] = iterate
             result = formula()[0, :, :, 0]
-            return result + self._log_copies if update.gives_scores else np.log(result * copies)
+            return result + self.log_copies if update.gives_scores else np.log(result * copies)
 
         return advance
 
@@ -146,7 +147,7 @@ class BatchRun(ModelBatch):
             "eta_k": lambda step: at_step(self._steps_taken, step)[:, None, None, None],
             LOSS: lambda step: self._iterate(step).losses[None, :, :, None],
             RELATIVE_LOSS: lambda step: self._iterate(step).losses[None, :, :, None],
-            LOGIT: lambda step: (self._iterate(step).logits - self._log_copies)[None, :, :, None],
+            LOGIT: lambda step: (self._iterate(step).logits - self.log_copies)[None, :, :, None],
         }
         if name in self.batch.parameters or name not in along_the_run:
             return super().reader(name)

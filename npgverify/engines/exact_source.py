@@ -63,12 +63,12 @@ class _FormRun:
         return residual
 
     def _forms(self, k: int) -> tuple[list[Form], list[list[Form]]]:
-        frame, model = self._run.frame(k), self._run.model
-        origin = frame.origin
+        model = self._run.model
+        origin = self._run.frame(k).origin
         if origin not in self._kept:
             if len(self._kept) > 16:
                 self._kept.clear()
-            self._run.make_exact(frame)
+            frame = self._run.sharpest(k)
             pi = [_summing_to_one(shares, (origin, i)) for i, shares in enumerate(frame.pi)]
             gaps = [Form.of(gap, GapKey("gap", origin, i)) for i, gap in enumerate(frame.gaps)]
             if model.size <= _FEW_CLASSES and all(len({move.row for move in moves}) == 1 for moves in model.moves):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from functools import cached_property
 
 from flint import fmpq
@@ -58,6 +59,12 @@ class FormulaRun(BallRun):
     @cached_property
     def _settler(self) -> Settler:
         return Settler(self.source(), self)
+
+    def sharpest(self, k: int) -> Frame:
+        """A copy. A frame's losses are known only up to a shift, which must not change while a row is read."""
+        frame = copy.copy(self.frame(k))
+        self.make_exact(frame)
+        return frame
 
     def first_frame(self) -> Frame:
         mdp = self.model.mdp

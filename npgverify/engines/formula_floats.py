@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
 from functools import cache
 from typing import NamedTuple, NoReturn
 
@@ -10,20 +12,24 @@ import numpy as np
 from flint import arb
 
 from npgverify.arithmetic.axes import K
-from npgverify.arithmetic.balls import Undefined
+from npgverify.arithmetic.balls import Undefined, Unsettled, precision
 from npgverify.arithmetic.batched import Batched, Reader
 from npgverify.arithmetic.batched_loops import Step
 from npgverify.arithmetic.floats import Array, as_float, scalar
+from npgverify.arithmetic.tables import Term
 from npgverify.engines.floats import LogRun
 from npgverify.engines.logs import USE_BALLS
 from npgverify.engines.precise import precise_iterates
 from npgverify.engines.schedule import later_iteration
+from npgverify.engines.settling import Settler
 from npgverify.engines.starting import Setup
 from npgverify.engines.updates import update_of
 from npgverify.errors import Undecided
 from npgverify.evaluation.evaluator import Evaluator
 from npgverify.evaluation.models import ModelSource
 from npgverify.evaluation.table import Table, TooShort
+from npgverify.language import shapes
+from npgverify.language.tree import Node, free_names
 from npgverify.language.vocabulary import LOGIT, LOSS, PRIMITIVES, RELATIVE_LOSS
 
 _UNDERFLOW = 1e-290
@@ -31,6 +37,8 @@ _UNDERFLOW = 1e-290
 _HUGE_CHANGE = 1e9
 """Of a logit in one step. Beyond it, rounding may decide between actions."""
 _DIGITS_FOR_A_DIAGNOSIS = 3
+_CONSTANT_BITS = 1200
+"""Enough for a difference that cancels down to the least float."""
 
 
 class _Iterate(NamedTuple):
@@ -47,9 +55,9 @@ class FormulaFloatRun(LogRun):
         self._setup = setup
         self._update = update_of(self.algorithm)
         self._source = _OneModel(self, setup, steps)
-        self._tables = Batched(self._source, removes_noise=False)
+        self._tables = Batched(self._source, removes_noise=self._update.compares)
         self._evaluator = Evaluator(self._tables)
-        self._formula = self._evaluator.compile(self._update.formula)
+        self._formula = self._compiled(self._update.formula)
         self._underflowed = False
         self._record(self._first_logits())
 
@@ -59,10 +67,17 @@ class FormulaFloatRun(LogRun):
             policy = self._setup.policy or self.model.first
             return np.log(_by_move(self._source.filled(lambda s, a: as_float(policy[s][a]), "sa")))
         self._tables.point[K] = 0
-        logits = np.log(_by_move(self._tables.masses(self._evaluator.compile(formula)())))
-        if np.isnan(logits).any():
+        if formula.op == "softmax":
+            logits = _by_move(self._tables.scores(self._compiled(formula.args[0])())) + self._source.log_copies
+        else:
+            logits = self._from_policy(self._compiled(formula), self.floats.present)
+        if not np.isfinite(np.maximum.reduce(logits)).all():
             self._explain(0)
         return logits
+
+    def _compiled(self, formula: Node) -> Term[Array]:
+        with precision(_CONSTANT_BITS):
+            return self._evaluator.compile(_with_exact_constants(formula, self._source.exact))
 
     def _record(self, logits: np.ndarray) -> None:
         self.set_logits(logits)
@@ -73,7 +88,7 @@ class FormulaFloatRun(LogRun):
     def advance(self) -> None:
         self._tables.point[K] = self._source.now = self.k
         self._source.missing.clear()
-        logits = self._from_scores() if self._update.gives_scores else self._from_policy()
+        logits = self._from_scores() if self._update.gives_scores else self._from_policy(self._formula, self.pi > 0)
         if not np.isfinite(np.maximum.reduce(logits)).all():
             self._explain(self.k + 1)
         self.k += 1
@@ -86,13 +101,13 @@ class FormulaFloatRun(LogRun):
             self.require_clear_leaders(logits, np.where(np.isfinite(changes), changes, 0))
         return logits
 
-    def _from_policy(self) -> np.ndarray:
+    def _from_policy(self, formula: Term[Array], was_played: np.ndarray) -> np.ndarray:
         self._underflowed = False
         with np.errstate(under="call", call=self._note_underflow):
-            masses = _by_move(self._tables.masses(self._formula()))
-        is_lost = (masses < _UNDERFLOW) & (self.pi > 0)
+            masses = _by_move(self._tables.masses(formula()))
+        is_lost = (masses < _UNDERFLOW) & was_played
         if is_lost.any() and (self._underflowed or masses[is_lost].any()):
-            raise Undecided(f"After k = {self.k}, a probability is too small for floats. {USE_BALLS}")
+            raise Undecided(f"By k = {self.k}, a probability becomes too small for floats. {USE_BALLS}")
         return np.log(masses)
 
     def _note_underflow(self, *_: object) -> None:
@@ -105,6 +120,17 @@ class FormulaFloatRun(LogRun):
         for _ in precise_iterates(self._setup, k, _DIGITS_FOR_A_DIAGNOSIS, mp=False):
             pass
         raise Undecided(f"Floats cannot work out the policy at k = {k}. {USE_BALLS}")
+
+
+def _with_exact_constants(node: Node, source: ModelSource) -> Node:
+    """A difference of constants, such as 1 - alpha, is worked out before it is rounded."""
+    is_constant = free_names(node) <= {"gamma", *source.values} and not shapes.ranges_over_a_model(node)
+    if node.op in ("+", "-") and is_constant and not shapes.axes(node):
+        with suppress(Undefined, Unsettled):
+            value = float(arb(Settler(source).value(node)))
+            if _UNDERFLOW < abs(value) < 1 / _UNDERFLOW:
+                return Node("number", value=Fraction(value))
+    return Node(node.op, tuple(_with_exact_constants(arg, source) for arg in node.args), node.value)
 
 
 def _by_move(table: Array) -> np.ndarray:
@@ -120,7 +146,7 @@ class _OneModel:
 
     def __init__(self, run: LogRun, setup: Setup, steps: int) -> None:
         self._floats = run.floats
-        self._exact = ModelSource(run.model.mdp, setup.values, run.model.regrets)
+        self.exact = ModelSource(run.model.mdp, setup.values, run.model.regrets)
         self._unit = float(arb(run.floats.unit))
         self._gamma = float(run.model.mdp.gamma)
         self.steps = steps
@@ -135,11 +161,11 @@ class _OneModel:
 
     def filled(self, read: Callable[..., object], axes: str) -> Array:
         """From a function of some of s, a and n."""
-        states = self._exact.states()
+        states = self.exact.states()
         lengths = {"s": self.n_states if {"s", "a"} & set(axes) else 1, "a": self._floats.width if "a" in axes else 1}
         table = np.zeros((1, lengths["s"], lengths["a"], self.n_states if "n" in axes else 1, 1))
         for s in states[: lengths["s"]]:
-            for move, (a, _) in enumerate(self._exact.actions(s)[: lengths["a"]]):
+            for move, (a, _) in enumerate(self.exact.actions(s)[: lengths["a"]]):
                 for n in states[: table.shape[3]]:
                     place = {"s": s, "a": a, "n": n}
                     table[0, s, move, n, 0] = float(arb(read(*(place[axis] for axis in axes))))
@@ -155,10 +181,10 @@ class _OneModel:
         }
         if name in of_iterates:
             return lambda step: self._of_iterate(of_iterates[name], step)
-        read = self._exact.reader(name)
+        read = self.exact.reader(name)
         if read is None:
             return None
-        value = self._exact.values.get(name)
+        value = self.exact.values.get(name)
         axes = value.parameter.axes if isinstance(value, Table) else PRIMITIVES[name].axes if value is None else ""
         if axes.startswith("k"):
             return lambda step: self._of_step(read, axes[1:], step)

@@ -144,7 +144,7 @@ def _with_values(
     for node in [*algorithm.formulas, *fixed.formulas.values()]:
         require_known(node, ["eta", *fixed.names], "Give a parameter its value with --set or parameters=.")
     definitions = written_out(fixed.formulas, declared)
-    for node in algorithm.formulas:
+    for node in algorithm.own_formulas:
         require_clear_calls(node, fixed.names, definitions)
     rule = algorithm.substituted(definitions)
     report_unused([*fixed.numbers, *fixed.tables], set().union(*map(free_names, rule.formulas)))

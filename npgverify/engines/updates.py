@@ -14,7 +14,7 @@ from npgverify.language.expansion import in_primitives
 from npgverify.language.functions import ROW_OPERATIONS
 from npgverify.language.logarithms import EXTENDED_LOG
 from npgverify.language.shapes import NO_VARIABLES, Scope, arguments_in_scope, axes
-from npgverify.language.tree import ARGUMENT, BINDERS, Node, free_names, name
+from npgverify.language.tree import ARGUMENT, BINDERS, RELATIONS, Node, free_names, name
 from npgverify.language.vocabulary import INFINITY, LOGIT, LOSS, RELATIVE_LOSS
 from npgverify.methods.algorithm import Algorithm
 
@@ -37,15 +37,17 @@ class Update(NamedTuple):
     """Whether the next policy is the softmax of the formula, and not the formula itself."""
     looks_back: bool
     """Whether it may read earlier iterates."""
+    compares: bool
+    """Whether it has a greedy step or a condition, which rounding could decide."""
 
 
 @lru_cache(maxsize=256)
 def update_of(algorithm: Algorithm) -> Update:
     policy = _in_gap_form(algorithm.next_policy, NO_VARIABLES)
     looks_back = any(part.op == "at" or part.op in BINDERS for part in policy.walk())
-    if policy.op == "softmax":
-        return Update(policy.args[0], True, looks_back)
-    return Update(policy, False, looks_back)
+    compares = any(part.op == "greedy" or part.op in RELATIONS for part in policy.walk())
+    gives_scores = policy.op == "softmax"
+    return Update(policy.args[0] if gives_scores else policy, gives_scores, looks_back, compares)
 
 
 def _in_gap_form(node: Node, scope: Scope) -> Node:

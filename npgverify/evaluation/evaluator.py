@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Generic
 
 from npgverify.arithmetic.axes import ACTION, PLACES, STATE, K
@@ -27,12 +28,13 @@ class Evaluator(Generic[Value]):
     def compile(self, node: Node, scope: Scope = NO_VARIABLES) -> Term[Value]:
         """Equal parts share one term, and so its memory."""
         scope = used_part(scope, node)
-        if (node, scope) not in self._terms:
+        term = self._terms.get((node, scope))
+        if term is None:
             term = self._build(node, scope)
             if node.args:
                 term = self._tables.remembered(term, axes(node, scope), is_costly=_is_costly(node))
             self._terms[node, scope] = term
-        return self._terms[node, scope]
+        return term
 
     def _build(self, node: Node, scope: Scope) -> Term[Value]:
         tables = self._tables
@@ -122,6 +124,7 @@ def reads_variable_in_place(fold: Node) -> bool:
     return not any(fold.value in free_names(part) for part in elsewhere)
 
 
+@lru_cache(maxsize=4096)
 def _is_costly(node: Node) -> bool:
     """A whole sum; or a product with logarithms, which asks for its factors twice."""
     if node.op in _REDUCTIONS or node.op in FOLDS:

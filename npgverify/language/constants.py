@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
+from functools import lru_cache
 
 from flint import arb
 
@@ -27,6 +28,7 @@ _OPERATIONS: dict[str, Callable[..., Number]] = {
 }
 
 
+@lru_cache(maxsize=4096)
 def require_moderate_constants(node: Node) -> None:
     with precision(_ROUGH_BITS):
         _constant(node, arb(10) ** limits.CONSTANT_EXPONENT * 2)

@@ -37,8 +37,13 @@ def read_parameter(declaration: object) -> Parameter:
     >>> read_parameter("err[k, s, a]").axes, read_parameter("μ: distribution").name
     ('ksa', 'mu')
     """
-    if isinstance(declaration, Parameter):
-        return declaration
+    parameter = declaration if isinstance(declaration, Parameter) else _declared_by(declaration)
+    if parameter.name == "eta" and parameter.is_table:
+        raise InputError("eta is one positive number. For steps that vary, declare alpha[k] and give --step alpha.")
+    return parameter
+
+
+def _declared_by(declaration: object) -> Parameter:
     text = getattr(declaration, "name", declaration)  # a sympy Symbol has a name
     if not isinstance(text, str):
         return Parameter(new_name(text, "parameter"))
@@ -48,14 +53,10 @@ def read_parameter(declaration: object) -> Parameter:
     name = new_name(match["name"], "parameter")
     if match["kind"] is not None:
         kind = _kind(match["kind"].strip())
-        parameter = Parameter(name, kind, _AXES_OF_KIND.get(kind, ""))
-    elif match["axes"] is not None:
-        parameter = Parameter(name, axes=_axes(match["axes"], text))
-    else:
-        parameter = Parameter(name)
-    if name == "eta" and parameter.is_table:
-        raise InputError("eta is one positive number. For steps that vary, declare alpha[k] and give --step alpha.")
-    return parameter
+        return Parameter(name, kind, _AXES_OF_KIND.get(kind, ""))
+    if match["axes"] is not None:
+        return Parameter(name, axes=_axes(match["axes"], text))
+    return Parameter(name)
 
 
 def read_parameters(declarations: object) -> dict[str, Parameter]:

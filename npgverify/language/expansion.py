@@ -116,8 +116,15 @@ def _as_expectation(term: Node) -> Node:
         return Node(term.op, tuple(map(_as_expectation, term.args)))
     for factor in _factors(term):
         if is_certainly(factor, Takes.DISTRIBUTION):
-            return Node("if", (Node("==", (factor, number(0))), number(0), term))
+            return Node("if", (Node("==", (factor, number(0))), _with_finite_divergences(term), term))
     return term
+
+
+def _with_finite_divergences(node: Node) -> Node:
+    """Whatever else has no value, such as a quotient by that weight, still has none."""
+    if node.op == "KL":
+        return number(1)
+    return Node(node.op, tuple(map(_with_finite_divergences, node.args)), node.value)
 
 
 def _factors(product: Node) -> list[Node]:

@@ -142,6 +142,7 @@ def _is_over_places(part: Node) -> bool:
     return part.op in AGGREGATES or STATE in _AXES_GAINED.get(part.op, ())
 
 
+@lru_cache(maxsize=4096)
 def require_well_formed(node: Node) -> None:
     """Refuse, in a formula in primitives, uses of states, actions and iterations that have no meaning."""
     for part, scope in parts_in_scope(node):

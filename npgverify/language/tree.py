@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from npgverify import limits
@@ -89,21 +90,24 @@ def number(value: Fraction | int) -> Node:
     return Node("number", value=Fraction(value))
 
 
-def free_names(node: Node) -> set[str]:
+@lru_cache(maxsize=65536)
+def free_names(node: Node) -> frozenset[str]:
     if node.op == "name":
-        return {node.value}
+        return frozenset({node.value})
     if node.op == "table":
-        return {node.value.name}
+        return frozenset({node.value.name})
     found = [free_names(arg) for arg in node.args]
     if node.op in BINDERS:
-        found[-1].discard(node.value)
-    return set().union(*found)
+        found[-1] -= {node.value}
+    return frozenset[str]().union(*found)
 
 
 def substitute(node: Node, replacements: Mapping[str, Node]) -> Node:
     """Replace free names, in one pass."""
     if node.op == "name":
         return replacements.get(node.value, node)
+    if free_names(node).isdisjoint(replacements):
+        return node
     args = [substitute(arg, replacements) for arg in node.args]
     if node.op in BINDERS and node.value in replacements:
         args[-1] = substitute(node.args[-1], {key: new for key, new in replacements.items() if key != node.value})

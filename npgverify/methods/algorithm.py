@@ -155,6 +155,11 @@ class Algorithm:
         return [node for node in (self.formula, self.stop, self.update, self.first) if node is not None]
 
     @property
+    def own_formulas(self) -> list[Node]:
+        """Without a named method's update, which the user did not write."""
+        return [node for node in self.formulas if node is not self.update or self.method is custom.METHOD]
+
+    @property
     def step_taken(self) -> Node | None:
         """η_k as a formula, if there is a step."""
         if self.formula is None:

@@ -61,7 +61,7 @@ def with_equations_solved(claim: Claim) -> Claim:
         parameter = claim.declared[subject.value]
         plain = claim.plain(formula)
         varies_as_it_may = K not in axes(plain) or "k" in parameter.axes
-        if is_known_beforehand(plain) or (parameter.is_table and is_universal and varies_as_it_may):
+        if is_universal and (varies_as_it_may if parameter.is_table else is_known_beforehand(plain)):
             try:
                 return with_equations_solved(_defining(claim, parameter.name, formula))
             except InputError:  # its shape does not fit, or the run would read itself

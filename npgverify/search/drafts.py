@@ -91,7 +91,8 @@ class Draft(NamedTuple):
     def _in_words(self) -> str:
         facts = [f"S = {self.shape[0]}", f"A = {self.actions}", f"gamma = {readable(self.gamma)}"]
         facts += [f"{key} = {readable(value)}" for key, value in self.parameters.items()]
-        return f"The search met this at {', '.join(facts)}. A hypothesis (--assume) can rule such instances out."
+        advice = "Bound a number with --assume, and declare a table as NAME:policy or NAME:distribution."
+        return f"The search met this at {', '.join(facts)}. {advice}"
 
 
 def farthest_step(claim: Claim, draft: Draft, k: int) -> float:
@@ -117,15 +118,16 @@ def simplest(value: float, room: float) -> Fraction:
     """The first convergent of the continued fraction that is within `room`."""
     if not math.isfinite(value):
         return Fraction(0)
-    rest = Fraction(value)
+    top, bottom = value.as_integer_ratio()
     p, q = 1, 0
     last_p, last_q = 0, 1
     while True:
-        whole = math.floor(rest)
-        (p, q), (last_p, last_q) = (whole * p + last_p, whole * q + last_q), (p, q)
-        if abs(p / q - value) <= room or rest == whole:
+        whole, rest = divmod(top, bottom)
+        p, last_p = whole * p + last_p, p
+        q, last_q = whole * q + last_q, q
+        if abs(p / q - value) <= room or not rest:
             return Fraction(p, q)
-        rest = 1 / (rest - whole)
+        top, bottom = bottom, rest
 
 
 def near(value: float, tolerance: float) -> Fraction:

@@ -12,7 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from npgverify.claims.claim import Claim
-from npgverify.search.drafts import TOLERANCES, Candidate, Draft, batch_of, draft_of
+from npgverify.engines.batch import Batch
+from npgverify.search.drafts import TOLERANCES, Candidate, draft_of
 from npgverify.search.sampling import Sampler
 from npgverify.search.simulation import blind_spots
 
@@ -51,16 +52,16 @@ def probe(claim: Claim, sampler: Sampler, deadline: float) -> Probes:
     if first * sampler.size > _MOST_WORK:
         return Probes()
     batch = sampler.sample(_DRAWN)
-    drafts = [draft_of(claim, batch, i, TOLERANCES[1]) for i in range(_DRAWN)]
     probes = Probes()
     work = 0
-    for k, i in _points(claim, drafts, first, sampler):
+    for k, i in _points(claim, batch, first, sampler):
         if probes.found or work > _MOST_WORK or (work and time.time() > deadline):
             break
         work += (k + 10) * sampler.size
-        outcome = drafts[i].examined(claim, [k], _BITS)
+        draft = draft_of(claim, batch, i, TOLERANCES[1])
+        outcome = draft.examined(claim, [k], _BITS)
         if outcome.violation:
-            probes.found = Candidate(0.0, drafts[i], k)
+            probes.found = Candidate(0.0, draft, k)
         unsettled = outcome.undecided and not outcome.met
         probes.add(
             Probes(None, int(outcome.met), int(unsettled), outcome.skipped, outcome.why_skipped, outcome.refusal)
@@ -68,13 +69,13 @@ def probe(claim: Claim, sampler: Sampler, deadline: float) -> Probes:
     return probes
 
 
-def _points(claim: Claim, drafts: list[Draft], first: int, sampler: Sampler) -> list[tuple[int, int]]:
+def _points(claim: Claim, batch: Batch, first: int, sampler: Sampler) -> list[tuple[int, int]]:
     """Pairs of a step and an instance: the earliest that floats miss, others that they miss, and one at random."""
     random = sampler.random
     last = min(sampler.steps, first + _EARLY_STEPS)
     first = min(first, last)
     # The last steps only serve claims that look ahead.
-    blind = blind_spots(claim, batch_of(claim, drafts), last + 2)[first : last + 1]
+    blind = blind_spots(claim, batch, last + 2)[first : last + 1]
     spots = np.argwhere(blind)
     count = _MANY_PROBES if blind.mean() > 0.5 else _FEW_PROBES
     chosen = [*spots[:1], random.integers(blind.shape), *random.permutation(spots)[: count - 2]]

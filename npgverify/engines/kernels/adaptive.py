@@ -65,12 +65,12 @@ class Adaptive(Softmax):
         run.lower_logits(step, losses)
 
     def step_in_batch(self, run: BatchRun, iterate: BatchIterate, scheduled: np.ndarray) -> np.ndarray:
-        copies = run.batch.copies
         least = iterate.losses.min(axis=1, keepdims=True)
         best = iterate.losses <= least * (1 + EQUAL) + TINY
         lead = np.where(best, np.inf, iterate.losses).min(axis=1, keepdims=True) - least
-        total = np.exp(iterate.logits).sum(axis=1, keepdims=True)
-        surprise = np.log(copies[0].sum(axis=0) * copies * total) - iterate.logits
+        # The largest logit is 0, so its mass is 1 over the softmax's total.
+        log_total = -np.log(iterate.masses.max(axis=1, keepdims=True))
+        surprise = run.log_copies + run.log_actions + log_total - iterate.logits
         needs = np.where(best, (scheduled + surprise) / lead, 0)
         return as_float(run.algorithm.multiple) * needs.max(axis=(0, 1))
 
