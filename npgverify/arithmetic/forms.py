@@ -22,8 +22,6 @@ _MOST_FACTORS = 40
 _EXACT_BITS = 200_000
 _MOST_ATOMS = 500_000
 """Some hundred megabytes."""
-_WIDE = 1e-12
-"""A radius that rounding at 128 bits seldom explains. Where it does, more bits are tried."""
 
 
 class Atom:
@@ -216,18 +214,11 @@ class Forms:
         # Candidates that might still be the largest. Near ties among the losers do no harm.
         leaders: list[Form] = []
         for value in values:
-            if not any(self._is_at_least(leader, value) for leader in leaders):
-                leaders = [leader for leader in leaders if not self._is_at_least(value, leader)] + [value]
+            if not any(self._signed(leader - value) >= 0 for leader in leaders):
+                leaders = [leader for leader in leaders if not self._signed(value - leader) >= 0] + [value]
         if len(leaders) == 1:
             return leaders[0]
         return self._named(BALLS.max(form.value for form in leaders), ("max", frozenset(form.key for form in leaders)))
-
-    def _is_at_least(self, one: Form, other: Form) -> bool:
-        """False if that is not shown. Rewriting is slow, and wide balls overlap for other reasons than equality."""
-        difference = (one - other).value
-        if _shows_sign(difference) or difference.rad() > _WIDE:
-            return bool(difference >= 0)
-        return bool(self._signed(one - other) >= 0)
 
     def min(self, values: Iterable[Form]) -> Form:
         return -self.max(-value for value in values)

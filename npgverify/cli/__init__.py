@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
+from npgverify.cli.statuses import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, REFUTED, UNDECIDED
 from npgverify.cli.streams import guarded_streams
 from npgverify.errors import InputError, Notice, Undecided, printable, quote
 
-REFUTED, BAD_INPUT, UNDECIDED, INTERNAL_ERROR, INTERRUPTED = 1, 2, 3, 70, 130
 _FORMULA_WITH_MINUS = re.compile(r"-(?!-).*[<>=≤≥≠]", re.DOTALL)
 
 

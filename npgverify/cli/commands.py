@@ -7,8 +7,8 @@ import typer
 from typer import Argument, Exit, Option
 
 from npgverify import __version__
-from npgverify.cli import INTERRUPTED, REFUTED, UNDECIDED
 from npgverify.cli import options as shared
+from npgverify.cli.statuses import INTERRUPTED, REFUTED, UNDECIDED
 
 app = typer.Typer(
     add_completion=False,

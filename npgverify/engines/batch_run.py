@@ -64,15 +64,16 @@ class BatchRun(ModelBatch):
         self._run()
 
     def _run(self) -> None:
-        algorithm = self.algorithm
-        advance = self._by_kernel() if algorithm.kernel else self._by_formula()
+        is_by_formula = not self.algorithm.kernel
+        advance = self._by_formula() if is_by_formula else self._by_kernel()
         logits = self._first_logits()
         for k in range(self.steps + 1):
-            logits -= logits.max(axis=1, keepdims=True)
-            weights = np.exp(np.maximum(logits, LEAST_LOGIT))
-            if not algorithm.kernel:
-                weights *= logits > -np.inf  # a formula may ask whether a probability is 0
-            masses = weights / weights.sum(axis=1, keepdims=True)
+            logits -= np.maximum.reduce(logits, axis=1, keepdims=True)
+            masses = np.maximum(logits, LEAST_LOGIT)
+            np.exp(masses, out=masses)
+            if is_by_formula:
+                masses *= logits > -np.inf  # a formula may ask whether a probability is 0
+            masses /= np.add.reduce(masses, axis=1, keepdims=True)
             self.gaps[k] = gaps = solve(np.einsum("sab,sanb->snb", masses, self._system))
             if self._keeps_policies or not k:
                 self.masses[k] = masses

@@ -53,6 +53,11 @@ def rewritings(form: Form, residual: Callable[[GapKey], Form]) -> Iterator[Form]
         yield form
 
 
+def latest_iteration(form: Form) -> int:
+    """Of the gaps in it."""
+    return max((term.key.origin for term in _gap_terms(form)), default=0)
+
+
 def _gap_terms(form: Form) -> list[_Term]:
     return [
         _Term(atom, atom.key, monomial - {(atom, power)})

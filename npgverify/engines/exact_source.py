@@ -23,6 +23,7 @@ class FormSource(RunSource):
     def __init__(self, run: BallRun, values: Values) -> None:
         self._forms = _FormRun(run)
         super().__init__(run.model, values, self._forms)
+        self._ball_run = run
         self._balls = run.source()
         # What the run leaves to a formula is left to it here too.
         self.readers = {name: read for name, read in self.readers.items() if name in self._balls.readers}
@@ -31,6 +32,9 @@ class FormSource(RunSource):
         return Form.of(self._balls.d(k, state), ("d", k, state))
 
     def rewritings(self, form: Form) -> Iterator[Form]:
+        # Gaps that are only enclosed widely overlap all the time, and rewriting them is slow and seldom helps.
+        if self._ball_run.blurred_from <= bellman.latest_iteration(form):
+            return iter(())
         return bellman.rewritings(form, self._forms.residual)
 
 
