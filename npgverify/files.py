@@ -160,7 +160,8 @@ def require_writable(path: PathLike, *, folder: bool = False) -> None:
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
-    target, data = Path(path), content.encode() if isinstance(content, str) else content
+    target = Path(path)
+    data = content.encode() if isinstance(content, str) else content
     require_writable(target)
     draft = target.resolve().with_name(f".{secrets.token_hex(6)}.tmp")
     try:

@@ -17,7 +17,8 @@ class Progress:
     """One bar at a time, and only for work that has lasted a second. It leaves no trace."""
 
     def __init__(self, title: str, total: float) -> None:
-        self._title, self._total = title, total
+        self._title = title
+        self._total = total
         self._next_drawing = time.monotonic() + DELAY_SECONDS
         self._handle: Any = None
         self._drawn = self._active = False
@@ -30,7 +31,8 @@ class Progress:
 
     def show(self, done: float) -> None:
         if self._active and time.monotonic() >= self._next_drawing:
-            self._next_drawing, self._drawn = time.monotonic() + 0.2, True
+            self._next_drawing = time.monotonic() + 0.2
+            self._drawn = True
             part = min(1.0, done / self._total)
             self._draw(f"{self._title} [{'#' * int(30 * part):-<30}] {part:4.0%}")
 

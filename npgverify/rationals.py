@@ -104,7 +104,8 @@ def _from_text(text: str, what: str) -> Fraction:
         sign, whole, decimals, exponent = part.groups("")
         if len(exponent) > 20 or abs(int(exponent or 0)) > limits.NUMBER_EXPONENT:
             raise LimitError(f"{what} is {quote(text)}; exponents are limited to ±{limits.NUMBER_EXPONENT:,}.")
-        digits, power = int(fmpz(sign.strip("+") + whole + decimals)), int(exponent or 0) - len(decimals)
+        digits = int(fmpz(sign.strip("+") + whole + decimals))
+        power = int(exponent or 0) - len(decimals)
         values.append(Fraction(digits * 10**power) if power >= 0 else Fraction(digits, 10**-power))
     if len(values) == 2:
         if not values[1]:
@@ -121,7 +122,9 @@ def from_float(value: float | np.floating) -> Fraction:
     if len(printed.normalize().as_tuple().digits) > short:
         target = float(value)
         tolerance = abs(target) * epsilons * {8: 2.0**-52, 4: 2.0**-23, 2: 2.0**-10}[width]
-        rest, previous, denominator = target % 1, 0, 1
+        rest = target % 1
+        previous = 0
+        denominator = 1
         # Continued fraction: the denominators of the best approximations, in order.
         while denominator <= largest_denominator:
             numerator = round(target * denominator)

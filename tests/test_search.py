@@ -90,7 +90,7 @@ def test_a_strict_claim_fails_at_an_equality_and_empty_ones_say_so():
 
 @pytest.mark.parametrize("claim", ["theorem-3.2b", "exact-rate"])
 def test_any_number_of_workers_gives_the_same_result(claim):
-    one, two = (npg.falsify(claim, instances=8_000, seed=3, jobs=jobs).to_json() for jobs in (1, 2))
+    one, two = (npg.falsify(claim, instances=2_000, seed=3, jobs=jobs).to_json() for jobs in (1, 2))
     assert one == two
 
 

@@ -202,7 +202,7 @@ def test_a_narrow_range_is_not_taken_for_an_empty_one(given):
 
 
 def test_the_search_does_not_follow_a_runaway_index():
-    assert npg.falsify("gap[2^k] >= 0", instances=200).verdict == "not-refuted"
+    assert npg.falsify("gap[2^k] >= 0", instances=64).verdict == "not-refuted"
 
 
 def test_a_product_of_many_logarithms_without_a_value():

@@ -12,7 +12,8 @@ from flint import arb, ctx, fmpq
 Number: TypeAlias = "fmpq | arb"
 """Code that is written for any numbers takes exact forms, mpmath's numbers and ±∞ by this name too."""
 
-ZERO, ONE = fmpq(0), fmpq(1)
+ZERO = fmpq(0)
+ONE = fmpq(1)
 EXACT_BITS = 4096
 """A rational that would outgrow this becomes a ball."""
 
@@ -28,7 +29,8 @@ class Unsettled(Exception):
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
     """Arb's precision is process-wide, so it is only ever set within this."""
-    before, ctx.prec = ctx.prec, bits
+    before = ctx.prec
+    ctx.prec = bits
     try:
         yield
     finally:
@@ -45,11 +47,14 @@ def holds(relation: str, difference: Number) -> bool:
     if relation in (">=", ">"):
         return not holds("<" if relation == ">=" else "<=", difference)
     if relation == "<=":
-        yes, no = difference <= 0, difference > 0
+        yes = difference <= 0
+        no = difference > 0
     elif relation == "<":
-        yes, no = difference < 0, difference >= 0
+        yes = difference < 0
+        no = difference >= 0
     else:
-        yes, no = is_zero(difference), difference > 0 or difference < 0
+        yes = is_zero(difference)
+        no = difference > 0 or difference < 0
         if relation == "!=":
             yes, no = no, yes
     if not (yes or no):

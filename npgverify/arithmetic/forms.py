@@ -28,7 +28,9 @@ class Atom:
     """An inexact number. Atoms with equal keys are the same number."""
 
     def __init__(self, key: Hashable, ball: Number) -> None:
-        self.key, self.ball, self._hash = key, ball, hash(key)
+        self.key = key
+        self.ball = ball
+        self._hash = hash(key)
 
     def __hash__(self) -> int:
         return self._hash
@@ -95,7 +97,8 @@ class Form:
                 terms[monomial] = terms.get(monomial, ZERO) + first_weight * second_weight
         return Form(terms)
 
-    __radd__, __rmul__ = __add__, __mul__
+    __radd__ = __add__
+    __rmul__ = __mul__
 
 
 def _form(value: Form | Number | int) -> Form:
@@ -153,7 +156,8 @@ class Forms:
         return top * self.power(bottom, Form.of(-ONE))
 
     def power(self, base: Form, exponent: Form) -> Form:
-        rough, count = BALLS.power(base.value, exponent.value), exponent.value
+        rough = BALLS.power(base.value, exponent.value)
+        count = exponent.value
         if type(rough) is fmpq:
             return Form.of(rough)
         if type(count) is not fmpq or count.q != 1:

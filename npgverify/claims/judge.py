@@ -206,7 +206,8 @@ class Judge:
             left, right = (None, None) if true else _values_to_show(sides)
             return Finding(true, k, state, action, part, left, right, None)
         try:
-            left, right = sides[0](), sides[1]()
+            left = sides[0]()
+            right = sides[1]()
         except Unsettled:
             left, right = map(self.value, node.args)
         try:

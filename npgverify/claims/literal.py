@@ -107,7 +107,8 @@ class LiteralModel:
             policy = self.softmax([[q / temperature for q in row] for row in self.action_values(values)])
             bonus = [[-temperature * self._mp.log(p) for p in row] for row in policy]
             paid = [self.mean(policy, s, self.rewards[s]) + self.mean(policy, s, bonus[s]) for s in self.states]
-            before, values = values, self.discounted(policy, paid)
+            before = values
+            values = self.discounted(policy, paid)
             if all(abs(new - old) <= self.numbers.noise for new, old in zip(values, before, strict=True)):
                 break
         return values

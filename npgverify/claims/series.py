@@ -65,7 +65,8 @@ def spread(last: int, count: int, marked: Sequence[int] = ()) -> list[int]:
 
 def sides(claim: Claim, witness: Witness, last: int) -> Sides:
     steps = spread(last, 400, [witness.k, witness.k - 1, *thresholds(claim, witness.instance).values()])
-    bits, cap = FIRST_BITS, min(4096, precision_cap(witness.instance, last))
+    bits = FIRST_BITS
+    cap = min(4096, precision_cap(witness.instance, last))
     while True:
         with precision(bits):
             try:

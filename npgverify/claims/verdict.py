@@ -11,8 +11,11 @@ from npgverify.claims.claim import Claim
 from npgverify.claims.instance import Witness
 from npgverify.display import Displayed, Plotted
 
-REFUTED, HOLDS, NOT_REFUTED = "refuted", "holds", "not-refuted"
-UNDECIDED, NOT_APPLICABLE = "undecided", "not-applicable"
+REFUTED = "refuted"
+HOLDS = "holds"
+NOT_REFUTED = "not-refuted"
+UNDECIDED = "undecided"
+NOT_APPLICABLE = "not-applicable"
 
 
 @dataclass(frozen=True, repr=False)

@@ -282,7 +282,8 @@ def run(
             mdp, steps, engine=engine, digits=digits, algorithm=algorithm, parameters=values, params=params
         )
     except Undecided as error:
-        trajectory, stop = error.trajectory, error
+        trajectory = error.trajectory
+        stop = error
     if as_json:
         outputs.print_json(trajectory.to_json() | ({"undecided": str(stop)} if stop else {}))
     else:

@@ -7,14 +7,17 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from npgverify.claims.verdict import REFUTED, UNDECIDED, Verdict
 from npgverify.errors import InputError, printable
 from npgverify.files import json_text, require_writable, write_atomically
 
+if TYPE_CHECKING:
+    from npgverify.report.blocks import Block
 
-def print_json(data: Any) -> None:
+
+def print_json(data: object) -> None:
     print(json.dumps(data))
 
 
@@ -31,14 +34,14 @@ def require_plot(path: str | None) -> None:
         require_writable(path)
 
 
-def write_plot(subject: Any, path: str | None) -> None:
+def write_plot(subject: object, path: str | None) -> None:
     if path is not None:
         from npgverify.report.plots import image_format, rendered
 
         write(path, rendered(subject, image_format(path)))
 
 
-def show(subject: Any) -> None:
+def show(subject: object) -> None:
     from npgverify.report import documents, terminal
 
     terminal.show(documents.describe(subject))
@@ -66,7 +69,9 @@ class Outputs:
         if self.out is not None:
             require_writable(self.out, folder=True)
 
-    def deliver(self, verdicts: Sequence[Verdict], title: str, introduction: str = "", blocks: Any = None) -> None:
+    def deliver(
+        self, verdicts: Sequence[Verdict], title: str, introduction: str = "", blocks: list[Block] | None = None
+    ) -> None:
         """`blocks` replaces the full account of each verdict in the terminal."""
         if self.as_json:
             print_json({"results": [verdict.to_json() for verdict in verdicts]})
@@ -91,8 +96,10 @@ class Outputs:
         from npgverify.report.documents import file_stem
 
         for certificate in (verdict.certificate for verdict in verdicts if verdict.certificate):
-            stem, content = file_stem(certificate.claim), json_text(certificate.to_json())
-            path, number = folder / f"{stem}.json", 1
+            stem = file_stem(certificate.claim)
+            content = json_text(certificate.to_json())
+            path = folder / f"{stem}.json"
+            number = 1
             # Only a certificate of the same ID may be replaced. Any other file is someone's work.
             while path.exists() and not _may_replace(path, content, certificate.id):
                 number += 1

@@ -70,7 +70,8 @@ class Algebra:
         def states(text: str) -> bool:
             return in_primitives(parse(text, condition=True)) in stated
 
-        self._claim, self._one_state = claim, states("S == 1")
+        self._claim = claim
+        self._one_state = states("S == 1")
         self._equal_actions = self._one_state or states("A_min == A")
         self._uniform = self._equal_actions and states("pi_min[0] == 1/A")
         self._softmax = claim.rule.traits.is_softmax
@@ -132,7 +133,8 @@ class Algebra:
         return value
 
     def _operation(self, op: str, args: list[sympy.Expr], at: Place) -> sympy.Expr:
-        x, y = args[0], args[-1]
+        x = args[0]
+        y = args[-1]
         if op == "/":
             self._need(y, "!=", at, "a denominator is not zero")
             return x / y
@@ -254,7 +256,8 @@ class Algebra:
         last = k + low - 1 if low.is_Integer else k - 1
         extra = high - last
         if not (extra.is_Integer and 0 <= extra < _MOST_TERMS):
-            last, extra = high, 0
+            last = high
+            extra = 0
         elif extra:
             self._need(last + 1 - low, ">=", at, "a sum's range is in order")
         variable = sympy.Dummy("j", integer=True)

@@ -162,7 +162,8 @@ class Derivation(Displayed):
             raise InputError(f"A step has no option {quote(key)}.{suggestion(key, [*OPTIONS, *_STEP_OPTIONS])}")
         if not (cite is None or isinstance(cite, str)):
             raise InputError(f"cite must be text that names the fact, not {quote(cite)}.")
-        conditions, algorithm = listed(given), self._setting.algorithm
+        conditions = listed(given)
+        algorithm = self._setting.algorithm
         if isinstance(statement, str) and _CONTINUES.match(statement):
             last = self.written[-1].claim if self.written else None
             if last is None or last.statement.op not in RELATIONS:
@@ -300,7 +301,8 @@ class Derivation(Displayed):
         return next((step for step in steps if step.label == CONCLUSION), steps[-1])
 
     def _uses(self, using: object, claim: Claim) -> tuple[Use, ...]:
-        uses, labelled = [], {step.label: step for step in self.written}
+        uses = []
+        labelled = {step.label: step for step in self.written}
         for item in listed(using):
             if (
                 item is self

@@ -134,7 +134,9 @@ def _location(module: ModuleType) -> str:
 @contextmanager
 def _importing_from(folder: Path, forgotten: list[Path]) -> Iterator[None]:
     """Afterwards the modules of the `forgotten` folders are unloaded, so that they run again the next time."""
-    place, before, caching = str(folder.resolve()), set(sys.modules), sys.dont_write_bytecode
+    place = str(folder.resolve())
+    before = set(sys.modules)
+    caching = sys.dont_write_bytecode
     sys.path.insert(0, place)
     sys.dont_write_bytecode = True
     importlib.invalidate_caches()

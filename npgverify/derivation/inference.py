@@ -103,7 +103,9 @@ class _Argument:
     """An attempt to show the claim at the iteration `goal_at`."""
 
     def __init__(self, claim: Claim, goal_at: sympy.Expr, *, unfold: bool = False) -> None:
-        self._claim, self._goal_at, self._unfold = claim, goal_at, unfold
+        self._claim = claim
+        self._goal_at = goal_at
+        self._unfold = unfold
         self._algebra = Algebra(claim, unfold_update=unfold)
         self._assumed: list[Condition] = []
 
@@ -120,7 +122,8 @@ class _Argument:
 
     def show(self, premises: Sequence[Premise], used_at: list[sympy.Expr], start: int | None) -> Inference:
         """With `start`, this is the step of an induction: the claim at k counts where its hypotheses hold at k."""
-        claim, goal_at = self._claim, self._goal_at
+        claim = self._claim
+        goal_at = self._goal_at
         if start is not None:
             self._assumed.append(Condition(">=", (k - start,)))
         self._assume_hypotheses()
@@ -174,7 +177,9 @@ class _Argument:
         return True
 
     def _use(self, premise: Premise, at_k: sympy.Expr, start: int | None = None) -> None:
-        claim, outer, algebra = premise.claim, Place(k=at_k), self._algebra
+        claim = premise.claim
+        outer = Place(k=at_k)
+        algebra = self._algebra
         algebra.obligations = []
         try:
             values = {key: algebra.value(node, outer) for key, node in premise.values.items() if key != "k"}

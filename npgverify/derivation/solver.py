@@ -31,7 +31,8 @@ _RELATIONS = {
     "!=": operator.ne,
 }
 _AT_MOST_ONE = ("pi", "rho", "rho_next", "P", "d", "d_star", "reward")
-_STATE, _ACTION = sympy.Symbol("@s"), sympy.Symbol("@a")
+_STATE = sympy.Symbol("@s")
+_ACTION = sympy.Symbol("@a")
 
 
 def implies(assumed: Sequence[Condition], goal: Condition | None, seconds: float = TIMEOUT_SECONDS) -> bool:
@@ -116,7 +117,8 @@ class _Encoding:
         if key not in self._known_exponentials:
             value = self._known_exponentials[key] = self._fresh()
             when = z3.And([self.term(bottom) != 0 for bottom in bottoms] or True)
-            low, high = z3.RealVal("2.718281"), z3.RealVal("2.718282")
+            low = z3.RealVal("2.718281")
+            high = z3.RealVal("2.718282")
             known = {1: [value > low, value < high], -1: [value * low < 1, value * high > 1]}.get(cancelled, [])
             for other in self._exponentials:
                 if other.cancelled == cancelled:
@@ -130,7 +132,8 @@ class _Encoding:
             return z3.Product([self.term(base)] * count)
         if count < -1:
             return z3.Product([self.term(sympy.Pow(base, -1, evaluate=False))] * -count)
-        inverse, inner = self._fresh(), self.term(base)
+        inverse = self._fresh()
+        inner = self.term(base)
         self.facts.append(z3.Implies(inner != 0, z3.And(inverse * inner == 1, (inverse > 0) == (inner > 0))))
         return inverse
 
@@ -210,7 +213,8 @@ class _Encoding:
 
     def product_facts(self) -> list[z3.BoolRef]:
         """Products of two exponentials are ordered as the sums of their exponents. These are many, so tried last."""
-        known, facts = self._exponentials, []
+        known = self._exponentials
+        facts = []
         if len(known) > 6:
             return []
         pairs = [(0, 0), *itertools.combinations(range(len(known)), 2)]

@@ -165,7 +165,8 @@ def is_small_power(exponent: sympy.Expr) -> bool:
 
 def exp(t: sympy.Expr) -> sympy.Expr:
     """With exp(n·log(x) + u) as xⁿ·exp(u). Where log(x) has a value, x is positive."""
-    powers, others = [], []
+    powers = []
+    others = []
     for term in sympy.Add.make_args(t):
         count, rest = term.as_coeff_Mul()
         if is_call(rest, "log") and is_small_power(count):
@@ -194,7 +195,8 @@ def exponent_of(factor: sympy.Expr) -> sympy.Expr | None:
 
 def split_exponentials(product: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
     """(t, rest), where the product is exp(t)·rest."""
-    total, rest = sympy.S.Zero, sympy.S.One
+    total = sympy.S.Zero
+    rest = sympy.S.One
     for factor in sympy.Mul.make_args(product):
         exponent = exponent_of(factor)
         if exponent is None:

@@ -87,7 +87,9 @@ class _Model:
             chances = [next(numbers) for _ in range(size - 1)]
             return [*chances, field.one - sum(chances)]
 
-        self._shape, self._field, self._gamma = shape, field, gamma
+        self._shape = shape
+        self._field = field
+        self._gamma = gamma
         self._start = distribution(len(shape))
         self._values = [next(numbers) for _ in shape]
         self._chances = [[distribution(len(shape)) for _ in range(count)] for count in shape]

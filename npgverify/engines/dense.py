@@ -32,15 +32,19 @@ class DenseSolver:
         self, model: Reduced, numbers: BallNumbers, regrets: list[list[Any]], guide: DenseSolver | None
     ) -> None:
         """`guide` solves nearly the same systems just before this does, and its solutions are a good start."""
-        self._numbers, self._size, self._guide = numbers, model.size, guide
+        self._numbers = numbers
+        self._size = model.size
+        self._guide = guide
         self.latest: tuple[int, np.ndarray, np.ndarray] | None = None
         rows = [move.row for moves in model.moves for move in moves]
         counts = [len(moves) for moves in model.moves]
         ends = list(itertools.accumulate(counts))
         self._spans = list(zip([0, *ends], ends, strict=False))
-        self._starts, self._owner = np.array([0, *ends[:-1]]), np.repeat(np.arange(model.size), counts)
+        self._starts = np.array([0, *ends[:-1]])
+        self._owner = np.repeat(np.arange(model.size), counts)
         self._regrets = _objects([regret for state in regrets for regret in state])
-        self._zero, self._regret_table = numbers.lift(0), regrets
+        self._zero = numbers.lift(0)
+        self._regret_table = regrets
         self._horizon = numbers.lift(1 / (1 - model.gamma))
         self._gamma = int(model.gamma.p), _objects([int(model.gamma.q) * row.total for row in rows])
         self._total_bits = max(row.total for row in rows).bit_length()
@@ -77,7 +81,8 @@ class DenseSolver:
             # `gaps` holds the solution rounded, in balls that contain it; so the residual is enclosed too.
             largest = max(entry.abs_upper() for entry in residual) + arb((1, -shift))
             error = arb(0, (self._horizon * largest).abs_upper())
-            gaps, losses = gaps + error, losses + error
+            gaps = gaps + error
+            losses = losses + error
         flat = losses.tolist()
         return gaps.tolist(), [flat[start:end] for start, end in self._spans]
 
@@ -85,7 +90,8 @@ class DenseSolver:
         """Integers x close to costs + γP_π x, and the integer weights times x."""
         from scipy.linalg import lapack
 
-        numbers, places = self._numbers, self._numbers.bits + self._total_bits
+        numbers = self._numbers
+        places = self._numbers.bits + self._total_bits
         fixed = _objects(numbers.fixed(pi, places))
         rough = (fixed >> (places - 62)).astype(float) * 2.0**-62
         system = np.eye(self._size) - np.add.reduceat(rough[:, None] * self._floats, self._starts)
@@ -100,8 +106,10 @@ class DenseSolver:
             correction = lapack.dgetrs(factors, pivots, (residual >> dropped).astype(float))[0]
             shift = max(0, dropped - places + math.frexp(max(map(abs, correction.tolist())))[1] - self._correction_bits)
             digits = (correction * 2.0 ** max(-1000, dropped - places - shift)).astype(np.int64)
-            moved, step = self._times_weights(digits), digits.astype(object)
-            solution, ahead = solution + (step << shift), ahead + (moved << shift)
+            moved = self._times_weights(digits)
+            step = digits.astype(object)
+            solution = solution + (step << shift)
+            ahead = ahead + (moved << shift)
             if not shift:
                 break
             residual += (np.add.reduceat(coefficients * moved, self._starts) - (step << places)) << shift

@@ -82,7 +82,8 @@ class _FormRun:
 
     def _linear_gaps(self, pi: list[list[Form]]) -> list[Form]:
         """Where actions do not affect transitions, as on one state, the gaps are rational combinations of π."""
-        model, gaps = self._run.model, [Form({})] * len(pi)
+        model = self._run.model
+        gaps = [Form({})] * len(pi)
         for j, moves in enumerate(model.moves):
             cost = sum(share * move.regret for share, move in zip(pi[j], moves, strict=True))
             unit = [fmpq(int(i == j)) for i in range(model.size)]

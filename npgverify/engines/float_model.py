@@ -24,7 +24,8 @@ class FloatModel:
     """Tables are indexed [move, class], and padded with moves of probability 0. Regrets are in units of `unit`."""
 
     def __init__(self, model: Reduced) -> None:
-        self.size, self.width = model.size, max(map(len, model.moves))
+        self.size = model.size
+        self.width = max(map(len, model.moves))
         self.unit = max(move.regret for moves in model.moves for move in moves)
         self._moves = [moves[c] if c < len(moves) else None for c in range(self.width) for moves in model.moves]
         self.present = np.array([move is not None for move in self._moves]).reshape(self.width, -1)
@@ -64,13 +65,15 @@ class FloatModel:
         from scipy.sparse import csc_array, eye_array
 
         pairs, targets, chances = self.entries
-        size, sources = self.size, pairs % self.size
+        size = self.size
+        sources = pairs % self.size
         uniform = eye_array(size) - csc_array((chances / self.width, (sources, targets)), shape=(size, size))
         self._place = sparse_factors(uniform.tocsc()).perm_c.astype(np.int64)
         self._order = np.argsort(self._place)
         cells = np.concatenate([self._place[targets] * size + self._place[sources], np.arange(size) * (size + 1)])
         distinct, slots = np.unique(cells, return_inverse=True)
-        self._slots, self._diagonal = slots[:-size], slots[-size:]
+        self._slots = slots[:-size]
+        self._diagonal = slots[-size:]
         pattern = (
             (distinct % size).astype(np.int32),
             np.searchsorted(distinct, np.arange(size + 1) * size).astype(np.int32),
@@ -93,7 +96,8 @@ class FloatModel:
 
     def evaluate(self, pi: np.ndarray, log_pi: Callable[[], np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
         """log δ, and δ as far as floats can hold it. `log_pi` is called if π itself has underflowed too much."""
-        solve, costs = self.solver(pi), np.add.reduce(pi * self.regrets)
+        solve = self.solver(pi)
+        costs = np.add.reduce(pi * self.regrets)
         gaps = solve(costs)
         if gaps[gaps.argmin()] > _SMALL:
             return np.log(gaps), gaps
@@ -111,7 +115,9 @@ class FloatModel:
         from scipy.sparse import csc_array, eye_array
 
         pairs, targets, chances = self.entries
-        size, sources, log_links = self.size, pairs % self.size, log_pi.ravel()[pairs] + np.log(chances)
+        size = self.size
+        sources = pairs % self.size
+        log_links = log_pi.ravel()[pairs] + np.log(chances)
         scale = log_costs
         while True:
             better = scale.copy()

@@ -76,7 +76,8 @@ class Iterate:
             raise InputError("Value iteration has no policy.")
 
         def mass(s: int, a: int) -> mpmath.mpf:
-            i, copies = model.state_class[s], model.mdp.copies[s][a]
+            i = model.state_class[s]
+            copies = model.mdp.copies[s][a]
             if i == DROPPED or not copies:
                 return to_mpf(to_flint(model.first[s][a]))
             return mpmath.fmul(

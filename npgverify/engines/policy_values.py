@@ -63,7 +63,8 @@ class Evaluation:
         self._leaks: list[list[Number]] = []
 
     def _prepare(self) -> None:
-        lift, gamma = self.numbers.lift, self.model.gamma
+        lift = self.numbers.lift
+        gamma = self.model.gamma
         for moves in self.model.moves:
             rows = [{j: gamma * fmpq(weight, move.row.total) for j, weight in move.row.pairs()} for move in moves]
             shared = {j: min(row[j] for row in rows) for j in rows[0] if all(j in row for row in rows)}
@@ -97,7 +98,8 @@ class Evaluation:
         """The factors of I - γP_π."""
         if not self._shared:
             self._prepare()
-        links, leaks = [], []
+        links = []
+        leaks = []
         for i, shares in enumerate(pi):
             row = dict(self._shared[i])
             for share, own in zip(shares, self._own[i], strict=False):

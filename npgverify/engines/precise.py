@@ -62,11 +62,13 @@ def _attempt(setup: Setup, steps: int, bits: int, needed: int, *, mp: bool) -> I
     zero = arb(0)
     for k in range(steps + 1):
         # The precision is process-wide, so it is put back before each yield. `precision` would cost a tenth of a step.
-        outside, ctx.prec = ctx.prec, bits
+        outside = ctx.prec
+        ctx.prec = bits
         try:
             if k:
                 # A constant formula never looks back, so then no frame needs keeping.
-                previous, frame = frame, run.frame(k) if run.schedule.constant is None else run.advance(frame)
+                previous = frame
+                frame = run.frame(k) if run.schedule.constant is None else run.advance(frame)
                 step = previous.step
             gap = largest = zero
             for i, chance in weights:
@@ -90,14 +92,16 @@ class _Follower:
     def __init__(self, guide: BallRun, bits: int, needed: int) -> None:
         self._tolerance = arb((1, -needed))
         self._guide_was_exact = False
-        self._guide, self._evaluation = guide, Evaluation(guide.model, MpNumbers(bits), guide.evaluation)
+        self._guide = guide
+        self._evaluation = Evaluation(guide.model, MpNumbers(bits), guide.evaluation)
         self._lift = self._evaluation.numbers.lift
         self._rho = [self._lift(chance) for chance in guide.model.rho]
         self._has_a_policy = guide.algorithm.has_a_policy
         self._frame = Frame(-1, [], [], [])
 
     def iterate(self, guide: Frame, step: Number | None) -> Iterate:
-        evaluation, lift = self._evaluation, self._lift
+        evaluation = self._evaluation
+        lift = self._lift
         if guide.k and not self._has_a_policy:
             frame = Frame(guide.k, [], evaluation.backup(self._frame.gaps, min), [])
         elif guide.k and guide.leaders and step is not None:

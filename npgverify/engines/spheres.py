@@ -22,7 +22,8 @@ class Sphere(NamedTuple):
 
 def descend(sphere: Sphere, falls: Sequence[Number], copies: Sequence[fmpq]) -> tuple[Sphere, list[Number]]:
     """Lower each probability by its fall, and project. Gives the new sphere, and each column's total probability."""
-    points, spread = [], arb(0)
+    points = []
+    spread = arb(0)
     for chance, fall, count in zip(sphere.centre, falls, copies, strict=True):
         point = chance - fall
         if type(point) is not fmpq or point.height_bits() > EXACT_BITS:
@@ -33,9 +34,12 @@ def descend(sphere: Sphere, falls: Sequence[Number], copies: Sequence[fmpq]) -> 
             spread += (ball - point).abs_upper() ** 2 * count
         points.append(point)
     radius = (sphere.radius + spread.abs_upper().sqrt()).abs_upper()
-    total, count, levels = -ONE, ZERO, []
+    total = -ONE
+    count = ZERO
+    levels = []
     for point, many in sorted(zip(points, copies, strict=True), reverse=True):
-        total, count = total + many * point, count + many
+        total = total + many * point
+        count = count + many
         levels.append(total / count)
     heights = [point - max(levels) for point in points]
     centre = [max(height, ZERO) for height in heights]

@@ -19,11 +19,13 @@ class Trajectory(Displayed, Plotted):
     """`gap`, `sup_gap` and `gap_radius` are lists of `mpf` for k = 0 … K; `step` holds η_0 … η_{K-1}."""
 
     def __init__(self, engine: str, digits: int, algorithm: str) -> None:
-        self.engine, self.digits, self.algorithm = engine, digits, algorithm
-        self.gap: list[Any] = []
-        self.sup_gap: list[Any] = []
-        self.gap_radius: list[Any] = []
-        self.step: list[Any] = []
+        self.engine = engine
+        self.digits = digits
+        self.algorithm = algorithm
+        self.gap: list[mpmath.mpf] = []
+        self.sup_gap: list[mpmath.mpf] = []
+        self.gap_radius: list[mpmath.mpf] = []
+        self.step: list[mpmath.mpf] = []
         self._last: Iterate | None = None
 
     def append(self, iterate: Iterate) -> None:
@@ -39,7 +41,7 @@ class Trajectory(Displayed, Plotted):
         return len(self.gap)
 
     @property
-    def policy(self) -> list[list[Any]]:
+    def policy(self) -> list[list[mpmath.mpf]]:
         """The last policy."""
         if self._last is None:
             raise InputError("This trajectory holds no policy.")

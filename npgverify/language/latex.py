@@ -65,7 +65,8 @@ def to_latex(node: Node) -> str:
 
 
 def _latex(node: Node) -> str:
-    op, args = node.op, node.args
+    op = node.op
+    args = node.args
     if op in FUNCTIONS:
         return _call(node)
     if op == "number":
@@ -114,7 +115,8 @@ def _call(node: Node) -> str:
 
 
 def _compound(node: Node, parts: list[str]) -> str:
-    op, args = node.op, node.args
+    op = node.op
+    args = node.args
     if op == "and":
         return r",\quad ".join(
             _grouped(chain[0], _latex(chain[0]), 3)

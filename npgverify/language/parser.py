@@ -158,7 +158,8 @@ class _Parser:
         if self.last_accepted == "]" and not notation.is_constant(base):
             self.refuse_late_index(power, sign)
         if not bracketed and notation.exponent_may_go_on(base, exponent, self.token, self.tokens[-2]):
-            start, rest = to_text(Node("^", (base, name("…")))).removesuffix("…"), self.token.text + "…"
+            start = to_text(Node("^", (base, name("…")))).removesuffix("…")
+            rest = self.token.text + "…"
             self.two_readings(sign.start, f"{start}({to_text(exponent)}{rest})", f"{start}({to_text(exponent)}){rest}")
 
     def refuse_late_index(self, power: Node, sign: Token) -> None:

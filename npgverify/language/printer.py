@@ -24,7 +24,8 @@ def to_text(node: Node) -> str:
 
 
 def _text(node: Node) -> str:
-    op, args = node.op, node.args
+    op = node.op
+    args = node.args
     strength = STRENGTH.get(op, ATOM)
     if op == "number":
         return decimal_text(node.value)

@@ -65,7 +65,8 @@ def tokens_of(text: str) -> list[Token]:
         match = _TOKEN.match(text, position)
         if match is None:
             fail(f"Unexpected character {quote(text[position])}.", text, position)
-        kind, written = str(match.lastgroup), match[0]
+        kind = str(match.lastgroup)
+        written = match[0]
         if kind == "power":
             tokens += _power(written, position)
         elif kind == "name":

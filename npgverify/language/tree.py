@@ -48,7 +48,9 @@ class Node:
     __slots__ = ("_hash", "args", "depth", "op", "size", "value")
 
     def __init__(self, op: str, args: tuple[Node, ...] = (), value: Any = None) -> None:
-        self.op, self.args, self.value = op, args, value
+        self.op = op
+        self.args = args
+        self.value = value
         self.size: int = 1 + sum(arg.size for arg in args)
         self.depth: int = 1 + max((arg.depth for arg in args), default=0)
         if self.depth > limits.FORMULA_DEPTH:

@@ -40,12 +40,15 @@ def float_matrix(rows: Sequence[Row], size: int) -> Any:
 
 def approximate_optimum(mdp: MDP) -> tuple[list[int], np.ndarray, Fraction]:
     """A near-optimal policy; V* - Q* with rounding noise set to zero; and the unit in which that is measured."""
-    size, width, gamma = mdp.n_states, len(mdp.actions), min(float(mdp.gamma), 1 - 1e-14)
+    size = mdp.n_states
+    width = len(mdp.actions)
+    gamma = min(float(mdp.gamma), 1 - 1e-14)
     rewards, unit = _float_rewards(mdp)
     if any(0 in counts for counts in mdp.copies):
         rewards[np.array(mdp.copies) == 0] = -np.inf
     moves = float_matrix([row for rows in mdp.rows for row in rows], size) * gamma
-    dense, states = isinstance(moves, np.ndarray), np.arange(size)
+    dense = isinstance(moves, np.ndarray)
+    states = np.arange(size)
 
     def backup(values: np.ndarray) -> np.ndarray:
         return rewards + (moves @ values).reshape(size, width)

@@ -22,7 +22,8 @@ class Elimination:
             for j in row:
                 if j < i:
                     waiting[j].append(i)
-        self._upper, self._pivots = links, []
+        self._upper = links
+        self._pivots = []
         self._lower: list[list[tuple[int, Any]]] = []
         for j, row in enumerate(links):
             pivot = sum(row.values(), leaks[j])

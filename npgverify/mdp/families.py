@@ -61,7 +61,8 @@ def trap(gamma: object = "9/10", actions: object = 2) -> MDP:
 
 def chain(states: object = 6, gamma: object = "9/10", slip: object = 0, bait: object = 0) -> MDP:
     """`forward` pays 1 at the far end, and stays put with probability `slip`. `back` steps back and pays `bait`."""
-    size, stay = _count(states, "states"), _probability(slip, "slip")
+    size = _count(states, "states")
+    stay = _probability(slip, "slip")
     require_size(size, 2)
     moves = [[Row.of([(min(s + 1, size - 1), 1 - stay), (s, stay)]), {max(s - 1, 0): 1}] for s in range(size)]
     return MDP([[int(s == size - 1), bait] for s in range(size)], moves, gamma, actions=["forward", "back"])
@@ -69,9 +70,11 @@ def chain(states: object = 6, gamma: object = "9/10", slip: object = 0, bait: ob
 
 def grid(size: object = 3, gamma: object = "9/10", slip: object = 0) -> MDP:
     """A square grid whose last corner absorbs and pays 1. With probability `slip` a move goes in a random direction."""
-    side, stray = _count(size, "size"), _probability(slip, "slip")
+    side = _count(size, "size")
+    stray = _probability(slip, "slip")
     require_size(side * side, 4)
-    goal, moves = side * side - 1, []
+    goal = side * side - 1
+    moves = []
     for s in range(side * side):
         y, x = divmod(s, side)
         ends = [s - side * (y > 0), s + side * (y < side - 1), s - (x > 0), s + (x < side - 1)] if s < goal else [s] * 4
@@ -88,7 +91,8 @@ def tied(gamma: object = "9/10") -> MDP:
 
 def all_dummy(states: object = 3, actions: object = 2, gamma: object = "9/10", reward: object = "1/2") -> MDP:
     """Every action pays the same, so every policy is optimal and Δ = ∞."""
-    size, width = _count(states, "states"), _count(actions, "actions")
+    size = _count(states, "states")
+    width = _count(actions, "actions")
     require_size(size, width)
     return MDP([[reward] * width] * size, [[{(s + a) % size: 1} for a in range(width)] for s in range(size)], gamma)
 
@@ -97,7 +101,9 @@ def garnet(
     states: object = 5, actions: object = 3, branching: object = 2, gamma: object = "9/10", seed: object = 0
 ) -> MDP:
     """Each action leads to `branching` random states, with random weights and a random reward in hundredths."""
-    size, width, below = _count(states, "states"), _count(actions, "actions"), _draws(seed)
+    size = _count(states, "states")
+    width = _count(actions, "actions")
+    below = _draws(seed)
     fan = min(_count(branching, "branching"), size)
     require_size(size, width, size * width * fan)
 
@@ -114,7 +120,9 @@ def garnet(
 
 def paper(states: object = 70, actions: object = 10, gamma: object = "9/10", seed: object = 0) -> MDP:
     """The model of Section 4: uniform rewards and uniform rescaled rows, both drawn to four decimal places."""
-    size, width, below = _count(states, "states"), _count(actions, "actions"), _draws(seed)
+    size = _count(states, "states")
+    width = _count(actions, "actions")
+    below = _draws(seed)
     require_size(size, width, size * width * size)
     rewards = [[Fraction(below(10_001), 10_000) for _ in range(width)] for _ in range(size)]
     rows = [[Row.of_weights((t, 1 + below(10_000)) for t in range(size)) for _ in range(width)] for _ in range(size)]
@@ -128,7 +136,8 @@ def built_in(text: str, gamma: object = None) -> MDP:
     """The model that `NAME` or `NAME:key=value,key=value` names."""
     name, _, settings = text.partition(":")
     family = globals()[name.replace("-", "_")]
-    known, arguments = list(inspect.signature(family).parameters), {}
+    known = list(inspect.signature(family).parameters)
+    arguments = {}
     for setting in filter(str.strip, settings.split(",")):
         key, equals, value = (part.strip() for part in setting.partition("="))
         if not equals or key not in known:

@@ -35,7 +35,8 @@ class Effort:
 
 
 def over_one_denominator(values: Sequence[fmpq]) -> tuple[int, list[int]]:
-    common, bottoms = fmpz(1), [value.q for value in values]
+    common = fmpz(1)
+    bottoms = [value.q for value in values]
     for bottom in bottoms:
         if common % bottom:
             common = common.lcm(bottom)
@@ -56,7 +57,8 @@ def expectations(rows: Sequence[Row], values: Sequence[fmpq]) -> list[fmpq]:
 
 def discounted_sum(gamma: fmpq, rows: Sequence[Row], right: Sequence[fmpq], effort: Effort | None = None) -> list[fmpq]:
     """Solve x = right + γPx, one strongly connected block at a time."""
-    effort, x = effort or Effort(), [fmpq(0)] * len(rows)
+    effort = effort or Effort()
+    x = [fmpq(0)] * len(rows)
     if all(row.total == 1 == len(row.targets) for row in rows):
         return _along_paths(gamma, [row.targets[0] for row in rows], right)
     for block in _blocks(rows):
@@ -88,7 +90,8 @@ def _along_paths(gamma: fmpq, following: list[int], right: Sequence[fmpq]) -> li
             path[state], state = None, following[state]
         visited = list(path)
         if state not in x:
-            cycle, total = visited[visited.index(state) :], fmpq(0)
+            cycle = visited[visited.index(state) :]
+            total = fmpq(0)
             for member in reversed(cycle):
                 total = right[member] + gamma * total
             x[state] = total / (1 - gamma ** len(cycle))
@@ -127,7 +130,9 @@ def _blocks(rows: Sequence[Row]) -> list[list[int]]:
 
 def _integer_matrix(gamma: fmpq, rows: Sequence[Row], place: dict[int, int], effort: Effort) -> fmpz_mat:
     """I - γP on a block, with each row multiplied by its denominator."""
-    top, bottom, size = int(gamma.p), int(gamma.q), len(rows)
+    top = int(gamma.p)
+    bottom = int(gamma.q)
+    size = len(rows)
     effort.spend(size**3 * 4e-10 * max((bottom * row.total).bit_length() + 8 for row in rows))
     matrix = [[0] * size for _ in rows]
     for i, row in enumerate(rows):

@@ -64,11 +64,13 @@ class MDP(Displayed, Plotted):
         if not 0 < self.gamma < 1:
             raise InputError(f"The discount gamma must be strictly between 0 and 1, not {short(self.gamma)}.")
         rewards = items(rewards, "rewards")
-        size, width = len(rewards), len(items(rewards[0], "rewards[0]")) if rewards else 0
+        size = len(rewards)
+        width = len(items(rewards[0], "rewards[0]")) if rewards else 0
         if not width:
             raise InputError("The model needs at least one state and one action.")
         require_size(size, width)
-        self.states, self.actions = _labels(states, size, "state"), _labels(actions, width, "action")
+        self.states = _labels(states, size, "state")
+        self.actions = _labels(actions, width, "action")
         transitions = items(transitions, "transitions", size)
         copies = [None] * size if copies is None else items(copies, "copies", size)
         keys = StateKeys(self.states)

@@ -31,7 +31,8 @@ class Optimum(Displayed):
     """V*, Q*, A* and what follows from them, as Fractions. π* is optimal at every state."""
 
     def __init__(self, mdp: MDP, values: list[fmpq]) -> None:
-        self.mdp, self.exact_values = mdp, values
+        self.mdp = mdp
+        self.exact_values = values
 
     @cached_property
     def regrets(self) -> list[list[fmpq]]:
@@ -106,7 +107,9 @@ def optimum(mdp: MDP, effort: linear.Effort | None = None) -> Optimum:
     """Policy iteration in rationals, from the float optimum. Only a strict gain changes an action, so ties end it."""
     if "optimum" in mdp.cache:
         return mdp.cache["optimum"]
-    effort, gamma, size = effort or linear.Effort(), to_flint(mdp.gamma), mdp.n_states
+    effort = effort or linear.Effort()
+    gamma = to_flint(mdp.gamma)
+    size = mdp.n_states
     policy = approximate_optimum(mdp)[0] if size > _SMALL else [mdp.available(s)[0] for s in range(size)]
     while True:
         rows = [mdp.rows[s][a] for s, a in enumerate(policy)]
@@ -129,7 +132,9 @@ def _spread_gains(mdp: MDP, policy: list[int], values: list[fmpq], gaining: list
 
     Floats lose sight of a reward a few hundred steps away, and plain improvement would carry it one state per solve.
     """
-    gamma, queue, visits = to_flint(mdp.gamma), deque(gaining), set(gaining)
+    gamma = to_flint(mdp.gamma)
+    queue = deque(gaining)
+    visits = set(gaining)
     while queue:
         s = queue.popleft()
         effort.spend_on(4 * len(mdp.actions), values[s])
@@ -146,8 +151,11 @@ def _shortfalls(mdp: MDP, values: list[fmpq]) -> tuple[int, list[list[tuple[int,
     """V - Q as top/(common·bottom), in integers. Reducing the fractions would cost more than all the rest."""
     common, tops = linear.over_one_denominator(values)
     up, down = mdp.gamma.as_integer_ratio()
-    here, ahead, common = [top * down for top in tops], [top * up for top in tops], common * down
-    width, rewards = len(mdp.actions), reward_ratios(mdp)
+    here = [top * down for top in tops]
+    ahead = [top * up for top in tops]
+    common = common * down
+    width = len(mdp.actions)
+    rewards = reward_ratios(mdp)
     owners = itertools.chain.from_iterable(zip(*[here] * width, strict=True))
     flat = []
     for value, (targets, weights, total), (paid, per) in zip(owners, itertools.chain(*mdp.rows), rewards, strict=True):
@@ -173,7 +181,9 @@ def _proportional(counts: Sequence[Sequence[int]]) -> Policy:
 
 
 def read_policy(mdp: MDP, policy: Any, *, full_support: bool = True) -> Policy:
-    intake, width, rows = Intake(), len(mdp.actions), []
+    intake = Intake()
+    width = len(mdp.actions)
+    rows = []
     for s, given in enumerate(items(policy, "The policy", mdp.n_states)):
         what = f"The policy at {mdp.place(s)}"
         row = intake.summing_to_one(intake.row(items(given, what, width, "column"), width, what), what).dense(width)

@@ -47,7 +47,8 @@ class Row(NamedTuple):
         return {target: Fraction(weight, self.total) for target, weight in self.pairs()}
 
     def dense(self, size: int) -> list[Fraction]:
-        chances, zero = self.chances(), Fraction(0)
+        chances = self.chances()
+        zero = Fraction(0)
         return [chances.get(target, zero) for target in range(size)]
 
     def normalised(self) -> Row:

@@ -29,7 +29,8 @@ def overview(verdicts: Sequence[Verdict]) -> list[Block]:
     blocks = [Text(INTRODUCTION), Text(_UPDATE), *verdict_table(verdicts, titles=terminal.width() >= _WIDE)]
     rows = []
     for certificate in (verdict.certificate for verdict in verdicts if verdict.certificate):
-        mdp, witness = certificate.mdp, certificate.witness
+        mdp = certificate.mdp
+        witness = certificate.witness
         facts = (
             [counted(mdp.n_states, "state"), counted(mdp.n_actions, "action"), f"gamma={readable(mdp.gamma)}"]
             if mdp

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from npgverify.language.tree import Node
 
@@ -35,7 +35,7 @@ class Table(NamedTuple):
 
 
 class Figure(NamedTuple):
-    subject: Any
+    subject: object
     """Anything with a `plot` method."""
     description: str
 

@@ -14,7 +14,8 @@ from npgverify.mdp.model import MDP
 from npgverify.mdp.optimum import optimum
 from npgverify.report.tables import readable
 
-MOST_STATES, MOST_ARROWS = 12, 300
+MOST_STATES = 12
+MOST_ARROWS = 300
 _RADIUS = 0.3
 _TEXT = {"ha": "center", "va": "center", "parse_math": False}
 

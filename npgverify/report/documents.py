@@ -128,7 +128,9 @@ def instance(claim: Claim, witness: Witness, title: str) -> list[Block]:
 
 
 def _verdict(verdict: Verdict) -> list[Block]:
-    claim, witness, entry = verdict.claim, verdict.witness, ENTRIES.get(verdict.claim.name)
+    claim = verdict.claim
+    witness = verdict.witness
+    entry = ENTRIES.get(verdict.claim.name)
     title = "Claim" if claim.name == claim.text else claim.name + (f", {entry.title}" if entry else "")
     blocks = [
         Heading(title, verdict.verdict, verdict.caveat),

@@ -11,8 +11,10 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import ArrayLike
 
 from npgverify.catalogue.khodadadian2021.simulation import Comparison
 from npgverify.claims.certificate import Certificate
@@ -37,7 +39,7 @@ _STYLES: list[dict[str, Any]] = [
 ]
 
 
-def plot(subject: Any, ax: Any = None, **style: Any) -> Any:
+def plot(subject: object, ax: Axes | None = None, **style: Any) -> Axes:
     if isinstance(subject, Verdict) and subject.witness is None:
         raise InputError(f"There is nothing to plot: no point of this {subject.verdict} claim was decided.")
     if ax is None:
@@ -52,19 +54,23 @@ def plot(subject: Any, ax: Any = None, **style: Any) -> Any:
     elif isinstance(subject, Comparison):
         _comparison(subject, ax, **style)
     else:
+        assert isinstance(subject, Verdict | Certificate)
         _both_sides(subject, ax)
     return ax
 
 
-def _series(ax: Any, steps: Sequence[int], logs: Any, label: str, **style: Any) -> None:
+def _series(ax: Axes, steps: Sequence[int], logs: ArrayLike, label: str, **style: Any) -> None:
     """Draws log₁₀ values on an axis that is labelled in powers of ten: Matplotlib's log scale ends at 1e-308."""
     heights = np.array(logs, float)
     heights[~(np.abs(heights) < 1e300)] = np.nan
     drawn = len(ax.get_legend_handles_labels()[0])
     marks = None if len(heights) <= 25 else (0.03 * (drawn % 4), 0.14)
-    settings = _STYLES[drawn % len(_STYLES)] | {"markevery": marks, "markersize": 4, "linewidth": 1.4} | style
+    settings: dict[str, Any] = (
+        _STYLES[drawn % len(_STYLES)] | {"markevery": marks, "markersize": 4, "linewidth": 1.4} | style
+    )
     if np.isnan(heights).all():
-        label, settings = f"{label} (0, or no value)", settings | {"markevery": None}
+        label = f"{label} (0, or no value)"
+        settings = settings | {"markevery": None}
     ax.plot(
         list(steps),
         heights,
@@ -73,7 +79,7 @@ def _series(ax: Any, steps: Sequence[int], logs: Any, label: str, **style: Any) 
     )
 
 
-def _power_of_ten(exponent: float, _: Any = None) -> str:
+def _power_of_ten(exponent: float, _: object = None) -> str:
     if abs(exponent) >= 1e6:
         digits, size = f"{exponent:.1e}".split("e")
         return rf"$10^{{{digits} \times 10^{{{int(size)}}}}}$"
@@ -86,7 +92,7 @@ def _power_of_ten(exponent: float, _: Any = None) -> str:
     )
 
 
-def _finish(ax: Any, quantity: str) -> None:
+def _finish(ax: Axes, quantity: str) -> None:
     low, high = ax.get_ylim()
     ax.yaxis.set_major_locator(MaxNLocator(7, integer=True))
     ax.yaxis.set_major_formatter(FuncFormatter(_power_of_ten))
@@ -106,8 +112,9 @@ def _finish(ax: Any, quantity: str) -> None:
     ax.legend(fontsize=8.5)
 
 
-def _both_sides(subject: Verdict | Certificate, ax: Any) -> None:
-    claim, witness = subject.claim, subject.witness
+def _both_sides(subject: Verdict | Certificate, ax: Axes) -> None:
+    claim = subject.claim
+    witness = subject.witness
     assert witness is not None
     refuted = isinstance(subject, Certificate) or subject.certificate is not None
     found = sides(claim, witness, max(getattr(subject, "last_step", 0), witness.k * (2 if witness.k < 300 else 1), 5))
@@ -138,7 +145,7 @@ def _both_sides(subject: Verdict | Certificate, ax: Any) -> None:
     _finish(ax, "size of each side" if found.negative else "each side")
 
 
-def _comparison(comparison: Comparison, ax: Any, floor: float | None = None) -> None:
+def _comparison(comparison: Comparison, ax: Axes, floor: float | None = None) -> None:
     """`floor` is the least error shown."""
     for method, trajectory in comparison.trajectories.items():
         _series(ax, range(len(trajectory)), comparison.log10_error(method).tolist(), method)
@@ -156,10 +163,11 @@ def image_format(path: PathLike) -> str:
     return suffix
 
 
-def rendered(subject: Any, file_format: str) -> bytes:
+def rendered(subject: object, file_format: str) -> bytes:
     """The subject's plot as a file's bytes, made without pyplot. A comparison also gets a close-up."""
     panels = 2 if isinstance(subject, Comparison) else 1
-    figure, buffer = Figure(figsize=(_SIZE[0] * panels, _SIZE[1]), layout="constrained"), io.BytesIO()
+    figure = Figure(figsize=(_SIZE[0] * panels, _SIZE[1]), layout="constrained")
+    buffer = io.BytesIO()
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "npgverify"}
     with warnings.catch_warnings(), matplotlib.rc_context(settings):
         warnings.filterwarnings("ignore", "Glyph .* missing")

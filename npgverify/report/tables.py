@@ -5,7 +5,6 @@ from __future__ import annotations
 import statistics
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 from npgverify.arithmetic.decimals import decimal, readable
 from npgverify.catalogue.khodadadian2021.simulation import SURVEY_STEPS, Comparison, Survey
@@ -63,7 +62,8 @@ def model_table(mdp: MDP) -> list[Block]:
 
 
 def optimum_table(optimum: Optimum, most: int | None = MOST_ROWS) -> list[Block]:
-    mdp, dummies = optimum.mdp, set(optimum.dummy_states)
+    mdp = optimum.mdp
+    dummies = set(optimum.dummy_states)
     rows = [
         [
             mdp.states[s],
@@ -91,7 +91,9 @@ def trajectory_table(trajectory: Trajectory, most: int = 16) -> list[Block]:
 
 
 def comparison_table(comparison: Comparison) -> list[Block]:
-    last, size, runs = comparison.steps, comparison.mdp.n_states, comparison.trajectories
+    last = comparison.steps
+    size = comparison.mdp.n_states
+    runs = comparison.trajectories
     steps = sorted({k for k in (0, 1, 2, 5, 10, 20, 50, last // 2, last) if k <= last})
     rows = [[str(k), *(decimal(run.gap[k] * size, 3) if k < len(run) else "" for run in runs.values())] for k in steps]
     return [Text(f"{model_sentence(comparison.mdp)}. The error is S·(V*(ρ) - V(ρ))."), Table(["k", *runs], rows)]
@@ -116,5 +118,5 @@ def survey_table(survey: Survey) -> list[Block]:
     ]
 
 
-def _span(values: Sequence[Any]) -> str:
+def _span(values: Sequence[int]) -> str:
     return str(min(values)) + f"–{max(values)}" * (max(values) > min(values))

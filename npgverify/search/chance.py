@@ -11,12 +11,12 @@ class Chance:
     def __init__(self, random: np.random.Generator) -> None:
         self.random = random
 
-    def _chance(self, probability: float | np.ndarray, *shape: int) -> np.ndarray:
+    def chance(self, probability: float | np.ndarray, *shape: int) -> np.ndarray:
         return self.random.random(shape) < probability
 
-    def _scale(self, low: float, high: float, *shape: int) -> np.ndarray:
+    def scale(self, low: float, high: float, *shape: int) -> np.ndarray:
         """Uniform in the logarithm."""
         return low * (high / low) ** self.random.random(shape)
 
-    def _one_of(self, options: Sequence[float | np.ndarray], *shape: int) -> np.ndarray:
+    def one_of(self, options: Sequence[float | np.ndarray], *shape: int) -> np.ndarray:
         return np.choose(self.random.integers(len(options), size=shape), list(map(np.asarray, options)))

@@ -16,6 +16,7 @@ from npgverify.arithmetic.floats import EQUAL
 from npgverify.claims.claim import Claim
 from npgverify.engines.batch import Batch, BatchOptimum
 from npgverify.search.drafts import TOLERANCES, Candidate, batch_of, draft_of
+from npgverify.search.mutating import Mutator
 from npgverify.search.planning import Plan
 from npgverify.search.probing import Probes, probe
 from npgverify.search.sampling import Sampler
@@ -81,7 +82,8 @@ class _Round:
         self.keep_gamma = self.random.random() < 0.5
 
     def run(self, deadline: float) -> Report:
-        plan, report = self.plan, self.report
+        plan = self.plan
+        report = self.report
         leaders: Batch | None = None
         heights = np.zeros(0)
         while report.instances < plan.instances and not report.found and self.artefacts < _ARTEFACTS:
@@ -93,7 +95,8 @@ class _Round:
             else:
                 if 2 * report.instances > plan.instances and len(leaders) > _FEWEST_LEADERS:
                     better = np.argsort(-heights, kind="stable")[: len(leaders) // 2]
-                    leaders, heights = leaders.take(better), heights[better]
+                    leaders = leaders.take(better)
+                    heights = heights[better]
                 batch = self._children(leaders)
             height = self._evaluate(batch)
             if count == plan.batch:
@@ -121,7 +124,7 @@ class _Round:
         parents = np.arange(self.plan.batch) % len(leaders)
         optimum = BatchOptimum(*(part[..., parents] for part in leaders.optimum))
         with np.errstate(all="ignore"):
-            return self.sampler.mutate(leaders.take(parents), optimum, keep_gamma=self.keep_gamma)
+            return Mutator(self.sampler).mutate(leaders.take(parents), optimum, keep_gamma=self.keep_gamma)
 
     def _evaluate(self, batch: Batch) -> np.ndarray:
         report = self.report
@@ -184,7 +187,8 @@ class _Round:
 
 def _expected_failures(table: np.ndarray) -> np.ndarray:
     """Where a score is still rising steadily when floats give out, the k at which it would reach 0; else infinity."""
-    expected, known = np.full(table.shape[1], np.inf), table > UNMET
+    expected = np.full(table.shape[1], np.inf)
+    known = table > UNMET
     last = len(table) - 1 - known[::-1].argmax(axis=0)
     cut = np.flatnonzero((last >= 3) & (last < len(table) - 4))
     late, middle, early = (table[last[cut] - back, cut] for back in (0, 1, 2))
@@ -210,7 +214,8 @@ def _best_of_each_line(
     """Instance i competes only within line i mod n, so that one summit cannot take over the whole round."""
     lines = len(batch) // _BROOD if leaders is None else len(leaders)
     winners = height.reshape(-1, lines).argmax(axis=0) * lines + np.arange(lines)
-    chosen, reached = batch.take(winners), height[winners]
+    chosen = batch.take(winners)
+    reached = height[winners]
     if leaders is None:
         return chosen, reached
     return chosen.where(reached >= heights, leaders), np.maximum(reached, heights)

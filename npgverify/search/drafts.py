@@ -119,15 +119,18 @@ def simplest(value: float, room: float) -> Fraction:
     if not math.isfinite(value):
         return Fraction(0)
     top, bottom = value.as_integer_ratio()
-    p, q = 1, 0
-    last_p, last_q = 0, 1
+    p = 1
+    q = 0
+    last_p = 0
+    last_q = 1
     while True:
         whole, rest = divmod(top, bottom)
         p, last_p = whole * p + last_p, p
         q, last_q = whole * q + last_q, q
         if abs(p / q - value) <= room or not rest:
             return Fraction(p, q)
-        top, bottom = bottom, rest
+        top = bottom
+        bottom = rest
 
 
 def near(value: float, tolerance: float) -> Fraction:

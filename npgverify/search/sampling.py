@@ -1,7 +1,8 @@
-"""Random instances, and random changes to them.
+"""Random instances.
 
 Bounds break at extremes, so most draws are extreme: deterministic moves, absorbing states, rewards at or near 0 and
-1, states whose actions are all alike, a single start state, and scales that are uniform in the logarithm.
+1, states whose actions are all alike, a single start state, and scales that are uniform in the logarithm. The chances
+below only have to make each such feature common, alone and together. Arrays end in the axis of the instance.
 """
 
 from __future__ import annotations
@@ -10,17 +11,13 @@ import numpy as np
 
 from npgverify.arithmetic.floats import as_float
 from npgverify.claims.claim import Claim
-from npgverify.engines.batch import Batch, BatchOptimum
+from npgverify.engines.batch import Batch
 from npgverify.language.parameters import Kind
 from npgverify.search.chance import Chance
 from npgverify.search.drafts import fixed_tables
 from npgverify.search.simulation import Simulation
 from npgverify.search.space import Domain, Limit, Space
 from npgverify.search.table_sampling import TableSampler
-
-_SMALLEST = 1e-7
-_LARGEST = 1e7
-"""A climb keeps its numbers between these, where floats still resolve their sums with 1."""
 
 
 class Sampler(Chance):
@@ -33,75 +30,100 @@ class Sampler(Chance):
         self.size = size
         self.width = width
         self.steps = steps
-        self._tables = TableSampler(claim, space.domains, steps, random)
+        self.tables = TableSampler(claim, space.domains, steps, random)
 
     def sample(self, count: int) -> Batch:
-        size, width = self.size, self.width
-        chain = self._chance(0.5 if size > 4 else 0.15, count)
-        moves, reward = self._moves(chain), self._rewards(size, width, count)
-        # Along a chain the same action pays the same, except at its end and in the state before that.
-        reward[: size - 2] = np.where(chain, reward[0], reward[: size - 2])
-        reward[:-1] *= ~self._chance(np.where(chain, 0.4, 0.1), 1, width, count)
-        alike = self._chance(np.where(chain, 0.03, 0.25) * (size > 1), size, 1, count)
-        reward, moves = np.where(alike, reward[:, :1], reward), np.where(alike[:, :, None], moves[:, :1], moves)
-        first = np.where(self._chance(0.7, count), 0, self.random.integers(size, size=count))
-        weights = self._one_of([1.0, self.random.random((size, count)) ** 4 + 1e-4], count)
-        point = self._chance(0.3 if "rho_next" in self.claim.names else 0.75, count)
-        rho = np.where(point, np.arange(size)[:, None] == first, weights + np.zeros((size, 1)))
-        odds = self._one_of(
-            [self._scale(0.3, 30, count), self._scale(2, 20, count), self._scale(0.003, 3000, count)], count
+        # A larger model is worth its size mostly as a chain, along which news of a reward travels slowly.
+        is_chain = self.chance(0.5 if self.size > 4 else 0.15, count)
+        moves = self._moves(is_chain)
+        reward = self._rewards_along(is_chain)
+        is_dummy = self.chance(np.where(is_chain, 0.03, 0.25) * (self.size > 1), self.size, 1, count)
+        reward = np.where(is_dummy, reward[:, :1], reward)
+        moves = np.where(is_dummy[:, :, None], moves[:, :1], moves)
+        rho = self._start(count)
+        odds = self.one_of(
+            [self.scale(0.3, 30, count), self.scale(2, 20, count), self.scale(0.003, 3000, count)], count
         )
-        actions = self._one_of([width, width, self._scale(width, 30, count), self._scale(10, 1e12, count)], count)
-        heavy = np.where(
-            self._chance(0.5, count), self.random.integers(width, size=(size, count)), reward.argmin(axis=1)
-        )
-        heavy = np.where(self._chance(0.3, count), width - 1, heavy)
-        batch = Batch(reward, moves, self._copies(actions, heavy), rho / rho.sum(axis=0), self._gamma(odds), {})
+        batch = Batch(reward, moves, self._drawn_copies(reward), rho, self.gamma(odds), {})
         batch.parameters = {name: self._parameter(name, batch) for name in self.claim.free_numbers}
         with np.errstate(all="ignore"):
-            batch.tables = self._tables.sample(batch)
-        return self._within_limits(batch)
+            batch.tables = self.tables.sample(batch)
+        return self.within_limits(batch)
 
-    def _moves(self, chain: np.ndarray) -> np.ndarray:
-        size, width, count = self.size, self.width, len(chain)
-        shape, here = (size, width, count), np.arange(size)[:, None, None]
+    def _moves(self, is_chain: np.ndarray) -> np.ndarray:
+        size = self.size
+        count = len(is_chain)
+        shape = size, self.width, count
+        here = np.arange(size)[:, None, None]
         anywhere = self.random.integers(size, size=shape)
         onward = np.minimum(here + 1 + (self.random.random(shape) * (size - 1 - here)).astype(int), size - 1)
-        target = np.where(self._chance(0.5, count), anywhere, np.where(self._chance(0.15, *shape), here, onward))
-        target = np.where(self._chance(0.3, size, 1, count), here, target)
-        # A chain: the first action advances, and each other stays, steps back, restarts or drops out.
-        along = self._one_of(
-            [here, np.maximum(here - 1, 0), 0, size - 1, size - 2, np.minimum(here + 1, size - 1)], 1, width, count
-        )
-        along[:, 0] = np.minimum(here + 1, size - 1)[:, 0]
-        dropping = self._chance(0.4, count) & (size > 2)
-        along[size - 2 :] = np.where(dropping, here[size - 2 :], along[size - 2 :])
-        along[-1] = np.where(self._chance(0.6, count), size - 1, along[-1])
+        has_cycles = self.chance(0.5, count)
+        target = np.where(has_cycles, anywhere, np.where(self.chance(0.15, *shape), here, onward))
+        is_absorbing = self.chance(0.3, size, 1, count)
+        target = np.where(is_absorbing, here, target)
+        target = np.where(is_chain, self._targets_along_a_chain(count), target)
         states = np.arange(size)[:, None]
-        moves = (np.where(chain, along % size, target)[:, :, None] == states).astype(float)
-        stray = self._one_of(
-            [0, 0, 0, 0, self._scale(1e-3, 1, *shape) * self._chance(0.5, *shape), self.random.random(shape)], count
-        )
-        dense = self.random.random((size, width, size, count)) ** 3
-        other = np.where(
-            self._chance(0.5, count), anywhere[::-1, :, None] == states, dense / dense.sum(axis=2, keepdims=True)
-        )
-        return moves + stray[:, :, None] * (other - moves)
+        moves = (target[:, :, None] == states).astype(float)
+        small_stray = self.scale(1e-3, 1, *shape) * self.chance(0.5, *shape)
+        stray = self.one_of([0, 0, 0, 0, small_stray, self.random.random(shape)], count)
+        dense = self.random.random((size, self.width, size, count)) ** 3
+        dense /= dense.sum(axis=2, keepdims=True)
+        elsewhere = np.where(self.chance(0.5, count), anywhere[::-1, :, None] == states, dense)
+        return moves + stray[:, :, None] * (elsewhere - moves)
 
-    def _rewards(self, *shape: int) -> np.ndarray:
-        near = self._scale(1e-3, 1, *shape)
-        mixed = self._one_of([0, 0, 1, 1, near, 1 - near, self.random.random(shape)], *shape)
-        return self._one_of([mixed, mixed, mixed, mixed.round(), self.random.random(shape)], shape[-1])
+    def _targets_along_a_chain(self, count: int) -> np.ndarray:
+        """The first action advances, and each other stays, steps back, restarts or drops out."""
+        last = self.size - 1
+        here = np.arange(self.size)[:, None, None]
+        ahead = np.minimum(here + 1, last)
+        targets = self.one_of([here, np.maximum(here - 1, 0), 0, last, last - 1, ahead], 1, self.width, count)
+        targets[:, 0] = ahead[:, 0]
+        has_two_ends = self.chance(0.4, count) & (self.size > 2)
+        targets[last - 1 :] = np.where(has_two_ends, here[last - 1 :], targets[last - 1 :])
+        targets[last] = np.where(self.chance(0.6, count), last, targets[last])
+        return targets % self.size
 
-    def _gamma(self, odds: np.ndarray) -> np.ndarray:
+    def rewards(self, *shape: int) -> np.ndarray:
+        small = self.scale(1e-3, 1, *shape)
+        mixed = self.one_of([0, 0, 1, 1, small, 1 - small, self.random.random(shape)], *shape)
+        return self.one_of([mixed, mixed, mixed, mixed.round(), self.random.random(shape)], shape[-1])
+
+    def _rewards_along(self, is_chain: np.ndarray) -> np.ndarray:
+        """Along a chain the same action pays the same, except at its end and in the state before that."""
+        count = len(is_chain)
+        reward = self.rewards(self.size, self.width, count)
+        reward[: self.size - 2] = np.where(is_chain, reward[0], reward[: self.size - 2])
+        pays_only_at_the_end = self.chance(np.where(is_chain, 0.4, 0.1), 1, self.width, count)
+        reward[:-1] *= ~pays_only_at_the_end
+        return reward
+
+    def _start(self, count: int) -> np.ndarray:
+        size = self.size
+        first = np.where(self.chance(0.7, count), 0, self.random.integers(size, size=count))
+        spread = self.one_of([1.0, self.random.random((size, count)) ** 4 + 1e-4], count)
+        # A claim that divides by ρ has no value at a single start state.
+        is_single = self.chance(0.3 if "rho_next" in self.claim.names else 0.75, count)
+        weights = np.where(is_single, np.arange(size)[:, None] == first, spread + np.zeros((size, 1)))
+        return weights / weights.sum(axis=0)
+
+    def gamma(self, odds: np.ndarray) -> np.ndarray:
+        """From γ/(1 - γ). Half of those outside its range go to the nearer end, and half anywhere inside."""
         low, high = self.space.ranges["gamma"]
-        gamma, inside = odds / (1 + odds), self.random.random(len(odds))
-        edge = np.where(gamma < low, low, high)
-        return np.where(
-            (gamma < low) | (gamma > high), np.where(inside < 0.5, edge, low + (high - low) * (2 * inside - 1)), gamma
-        )
+        gamma = odds / (1 + odds)
+        share = 2 * self.random.random(len(odds)) - 1
+        moved = np.where(share < 0, gamma.clip(low, high), low + (high - low) * share)
+        return np.where((gamma < low) | (gamma > high), moved, gamma)
 
-    def _copies(self, actions: np.ndarray, heavy: np.ndarray) -> np.ndarray:
+    def _drawn_copies(self, reward: np.ndarray) -> np.ndarray:
+        """Copies of a bad action make the first policy bad, and log A large."""
+        size, width, count = reward.shape
+        actions = self.one_of([width, width, self.scale(width, 30, count), self.scale(10, 1e12, count)], count)
+        heavy = np.where(
+            self.chance(0.5, count), self.random.integers(width, size=(size, count)), reward.argmin(axis=1)
+        )
+        return self.copies(actions, np.where(self.chance(0.3, count), width - 1, heavy))
+
+    def copies(self, actions: np.ndarray, heavy: np.ndarray) -> np.ndarray:
         """Each state gives all its extra actions to one column."""
         low, high = self.space.ranges["A"]
         extra = np.clip(np.round(actions), max(low, self.width), high) - self.width
@@ -110,26 +132,29 @@ class Sampler(Chance):
     def _parameter(self, name: str, batch: Batch) -> np.ndarray:
         count = len(batch)
         if name in self.space.domains:
-            size = self._scale(1e-3, 1, count)
-            return self._one_of([0, 0, size, 1 if self.space.domains[name] is Domain.UNIT else 0], count)
+            top = 1 if self.space.domains[name] is Domain.UNIT else 0
+            return self.one_of([0, 0, self.scale(1e-3, 1, count), top], count)
         if self.claim.declared[name].kind is Kind.INTEGER:
             # Many are steps or depths, which must lie within the run.
-            sizes = [self._scale(1, top, count).astype(int) for top in (6, 6, self.steps + 2, 1000)]
-            return self._one_of(sizes, count) * self._one_of([1.0] * 8 + [0, -1], count)
-        plain = self._one_of(
-            [self._scale(0.1, 10, count), self._scale(1e-4, 1e4, count), self._scale(1e-2, 100, count)], count
+            sizes = [self.scale(1, top, count).astype(int) for top in (6, 6, self.steps + 2, 1000)]
+            return self.one_of(sizes, count) * self.one_of([1.0] * 8 + [0, -1], count)
+        size = self.one_of(
+            [self.scale(0.1, 10, count), self.scale(1e-4, 1e4, count), self.scale(1e-2, 100, count)], count
         )
         if name == "eta":
-            # Scales at which the terms of a bound balance, and at which the run does something within its steps.
-            natural = np.log(batch.copies[0].sum(axis=0) + 0.1) * (1 - batch.gamma) ** self.random.integers(
-                3, size=count
-            )
-            fitted = self._scale(0.3, 600, count) / max(self.steps, 1)
-            return self._one_of([plain, natural * self._scale(0.03, 3, count), fitted], count)
-        signed = self._one_of([1] * 8 + [-1, self._chance(0.7, count)], count)
-        return np.where(self._chance(0.15, count), np.ceil(plain) % 20, plain) * signed
+            return self._step(size, batch)
+        sign = self.one_of([1] * 8 + [-1, self.chance(0.7, count)], count)
+        return np.where(self.chance(0.15, count), np.ceil(size) % 20, size) * sign
 
-    def _within_limits(self, batch: Batch) -> Batch:
+    def _step(self, any_size: np.ndarray, batch: Batch) -> np.ndarray:
+        """Also at scales where the terms of a bound balance, and where the run does something within its steps."""
+        count = len(batch)
+        log_actions = np.log(batch.copies[0].sum(axis=0) + 0.1)
+        balancing = log_actions * (1 - batch.gamma) ** self.random.integers(3, size=count)
+        fitted = self.scale(0.3, 600, count) / max(self.steps, 1)
+        return self.one_of([any_size, balancing * self.scale(0.03, 3, count), fitted], count)
+
+    def within_limits(self, batch: Batch) -> Batch:
         """Move parameters that break a hypothesis to just inside it, where bounds tend to be tightest."""
         count = len(batch)
         batch.parameters |= {name: np.full(count, as_float(value)) for name, value in self.claim.parameters.items()}
@@ -153,88 +178,12 @@ class Sampler(Chance):
                 low = np.fmax(low, edge)
             else:
                 high = np.fmin(high, edge)
-            closed_end = np.where(self._chance(0.25, count) & (relation not in "<>"), edge, closed_end)
+            closed_end = np.where(self.chance(0.25, count) & (relation not in "<>"), edge, closed_end)
         edge = np.where(value <= low, low, high)
-        depth = np.where(edge == 0, np.abs(value) + 1e-3, np.abs(edge) * self._scale(1e-2, 3, count))
+        depth = np.where(edge == 0, np.abs(value) + 1e-3, np.abs(edge) * self.scale(1e-2, 3, count))
         depth = np.where(depth < high - low, depth, (high - low) * self.random.random(count))
         moved = np.where(np.isnan(closed_end), np.where(value <= low, low + depth, high - depth), closed_end)
         is_outside = (value < low) | (value > high)
         if self.claim.declared[name].kind is Kind.INTEGER:
             return np.where(is_outside, moved.round().clip(np.ceil(low), np.floor(high)), value)
         return np.where(is_outside | ((value == edge) & (closed_end != edge)), moved, value)
-
-    def mutate(self, parents: Batch, optimum: BatchOptimum, *, keep_gamma: bool) -> Batch:
-        """Change a few things in each instance, by small or large amounts. `parents` is used up."""
-        size, width, count = self.size, self.width, len(parents)
-        shape, strength = (size, width, count), self._scale(0.03, 2, count)
-
-        def factor(*lead: int) -> np.ndarray:
-            return np.exp(strength * self.random.standard_normal((*lead, count)))
-
-        def somewhere(rate: float) -> np.ndarray:
-            """Single pairs, whole states, or one action in all but the last states."""
-            along = (
-                self._chance(rate / 2, 1, width, count)
-                & (np.arange(size) < size - self.random.integers(3))[:, None, None]
-            )
-            return (
-                self._chance(rate / size / width, *shape)
-                | self._chance(rate / size / 2, size, 1, count)
-                | along & (size > 2)
-            )
-
-        old = parents.reward
-        odds = np.clip(old, 1e-3, 1 - 1e-3) / np.clip(1 - old, 1e-3, 1) * factor(1, 1)
-        odds = np.where((old > 0) & (old < 1), old / (1 - old + 1e-300) * factor(1, 1), odds)
-        options = [
-            odds / (1 + odds),
-            odds / (1 + odds),
-            old + strength * self.random.normal(0, 0.2, count),
-            self._rewards(1, 1, count),
-        ]
-        if self.claim.needs_mdp:
-            options.append(old + optimum.regrets * (1 - factor(1, 1)))
-        reward = np.where(somewhere(0.7), np.clip(self._one_of(options, count), 0, 1), old)
-        reward = np.where(reward < _SMALLEST, 0, np.where(reward > 1 - _SMALLEST, 1, reward))
-        moves = parents.moves
-        if size > 1:
-            aim = self.random.integers(size, size=count) + np.arange(size)[:, None, None] * self._chance(0.3, count)
-            pull = somewhere(0.2) * self._one_of([1, np.minimum(1, strength / 4)], count)
-            moves = moves + pull[:, :, None] * (((aim % size)[:, :, None] == np.arange(size)[:, None]) - moves)
-            moves = self._rescaled(moves, somewhere(0.2)[:, :, None], factor(1, 1, size), axis=2)
-        start = self.random.integers(size, size=count) == np.arange(size)[:, None]
-        rho = parents.rho + self._chance(0.1, count) * self._one_of([1, strength / 4], count) * (start - parents.rho)
-        rho = self._rescaled(rho, self._chance(0.2, count), factor(size), axis=0)
-        gamma = parents.gamma
-        if not keep_gamma:
-            gamma = np.where(self._chance(0.3, count), self._gamma(gamma / (1 - gamma) * factor()), gamma)
-        actions = parents.copies[0].sum(axis=0)
-        actions = np.where(self._chance(0.2, count), actions * factor() ** np.log(actions + 1).clip(1, 4), actions)
-        heavy = np.where(
-            self._chance(0.1 / size, size, count),
-            self.random.integers(width, size=(size, count)),
-            parents.copies.argmax(axis=1),
-        )
-        changed = {}
-        for name in self.claim.free_numbers:
-            value = parents.parameters[name]
-            fresh = self._one_of(
-                [value * factor(), value * factor(), value * factor(), 1 + (value - 1) * factor(), value.round()], count
-            )
-            if self.claim.declared[name].kind is Kind.INTEGER:
-                fresh = np.where(fresh.round() == value, value + self._one_of([-1, 1], count), fresh.round())
-            changed[name] = np.where(
-                self._chance(0.4, count) & (np.abs(fresh) > _SMALLEST) & (np.abs(fresh) < _LARGEST), fresh, value
-            )
-        children = Batch(reward, moves, self._copies(actions, heavy), rho, gamma, changed)
-        if self.claim.free_tables:
-            # Often the model stays, so that a good change to a table is not spoilt by a bad one to it.
-            unchanged = Batch(parents.reward, parents.moves, parents.copies, parents.rho, parents.gamma, changed)
-            children = unchanged.where(self._chance(0.4, count), children)
-            children.tables = self._tables.mutate(parents, optimum, children, strength)
-        return self._within_limits(children)
-
-    @staticmethod
-    def _rescaled(chances: np.ndarray, where: np.ndarray, factors: np.ndarray, axis: int) -> np.ndarray:
-        weights = np.where(chances < _SMALLEST, 0, np.where(where, chances * factors, chances))
-        return weights / weights.sum(axis=axis, keepdims=True)

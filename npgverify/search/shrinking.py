@@ -99,11 +99,13 @@ def _largest_denominator(draft: Draft) -> int:
 
 
 def _best(claim: Claim, found: Candidate, drafts: list[Draft], steps: int, deadline: float) -> Candidate | None:
-    current, by_shape = complexity(found.draft), defaultdict(list)
+    current = complexity(found.draft)
+    by_shape = defaultdict(list)
     for draft in drafts[:: 1 + len(drafts) * steps // _STEPS_PER_ROUND]:
         if (key := complexity(draft)) <= current:
             by_shape[draft.shape].append((key, draft))
-    wanted, tries = min(VISIBLE, found.score), 0
+    wanted = min(VISIBLE, found.score)
+    tries = 0
     for shape in sorted(by_shape):
         if time.time() > deadline:
             break
@@ -192,7 +194,8 @@ def _without_a_column(claim: Claim, draft: Draft) -> Iterator[Draft]:
 
 
 def _with_fewer_copies(draft: Draft) -> Iterator[Draft]:
-    actions, width = draft.actions, draft.shape[1]
+    actions = draft.actions
+    width = draft.shape[1]
     lower = [int(n) for n in _ROUND_NUMBERS if n < actions]
     # Round numbers only, where there are many: the least that works would be neither readable nor robust.
     for total in sorted({width, *lower[-6:], *lower[:6], *([actions - 1] if actions <= 10 else [])}):

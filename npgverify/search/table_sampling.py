@@ -55,25 +55,25 @@ class TableSampler(Chance):
         count = len(batch)
         axis = _SIMPLEX_AXIS[parameter.kind]
         rows = _rows_of(shape, axis)
-        spread = np.exp(self._one_of([0, 1, 1, 2, 5], count) * self.random.standard_normal(shape))
+        spread = np.exp(self.one_of([0, 1, 1, 2, 5], count) * self.random.standard_normal(shape))
         inside = _normalised(spread, axis)
         corner = self._corners(shape, axis)
         if parameter.kind is Kind.POLICY:
             regrets = batch.optimum.regrets[None]
-            best_or_worst = _largest(regrets * self._one_of([1, -1], count), axis)
-            corner = np.where(self._chance(0.3, count), best_or_worst, corner)
-        distance = self._one_of([0, self._scale(1e-4, 1, count), self._scale(1e-2, 1, *rows)], count)
-        distance = np.where(self._chance(0.1, count), np.exp(-self._scale(5, 400, count)), distance)
+            best_or_worst = _largest(regrets * self.one_of([1, -1], count), axis)
+            corner = np.where(self.chance(0.3, count), best_or_worst, corner)
+        distance = self.one_of([0, self.scale(1e-4, 1, count), self.scale(1e-2, 1, *rows)], count)
+        distance = np.where(self.chance(0.1, count), np.exp(-self.scale(5, 400, count)), distance)
         near_corner = (1 - distance) * corner + distance * inside
-        entries = np.where(self._chance(self._one_of([0, 0.5, 1, 1], count), *rows), near_corner, inside)
-        has_no_zero = self._chance(0.8, count) | self._chance(0.7, *shape) | (_largest(entries, axis) > 0)
+        entries = np.where(self.chance(self.one_of([0, 0.5, 1, 1], count), *rows), near_corner, inside)
+        has_no_zero = self.chance(0.8, count) | self.chance(0.7, *shape) | (_largest(entries, axis) > 0)
         entries = _normalised(entries * has_no_zero, axis)
         # Most bounds are tightest between two that are close, and that differ in few states.
         usual = batch.rho[None, :, None] if axis == 1 else _normalised(batch.copies[None], axis)
-        other = self._one_of([usual, *earlier, *earlier, *earlier], count)
-        share = self._one_of([self._scale(1e-3, 1, count), self._scale(0.03, 1, *rows)], count)
-        share = share * self._chance(0.75, *rows)
-        return np.where(self._chance(0.5 if earlier else 0.2, count), other + share * (entries - other), entries)
+        other = self.one_of([usual, *earlier, *earlier, *earlier], count)
+        share = self.one_of([self.scale(1e-3, 1, count), self.scale(0.03, 1, *rows)], count)
+        share = share * self.chance(0.75, *rows)
+        return np.where(self.chance(0.5 if earlier else 0.2, count), other + share * (entries - other), entries)
 
     def _corners(self, shape: tuple[int, ...], axis: int) -> np.ndarray:
         return _largest(self.random.random(shape), axis)
@@ -85,17 +85,15 @@ class TableSampler(Chance):
         if domain is Domain.UNIT:
             shares = (pattern + 1) / 2
             if parameter.axes == "k":
-                return self._one_of([shares, np.minimum(self._sequence(parameter, batch), 1)], count)
+                return self.one_of([shares, np.minimum(self._sequence(parameter, batch), 1)], count)
             return shares
         horizon = 1 / (1 - batch.gamma)
         numbers = [np.abs(batch.parameters[key]) for key in self._claim.free_numbers if key != "eta"]
-        scale = self._one_of(
-            [1, horizon, self._scale(1e-3, 1e3, count), self._scale(0.03, 3, count), *numbers * 2], count
-        )
+        scale = self.one_of([1, horizon, self.scale(1e-3, 1e3, count), self.scale(0.03, 3, count), *numbers * 2], count)
         if domain is Domain.POSITIVE:
-            return self._one_of([0, scale * (pattern + 1), self._sequence(parameter, batch)], count)
+            return self.one_of([0, scale * (pattern + 1), self._sequence(parameter, batch)], count)
         if parameter.axes == "k":
-            return self._one_of(
+            return self.one_of(
                 [
                     scale * pattern,
                     scale * (pattern + 1),
@@ -104,15 +102,15 @@ class TableSampler(Chance):
                 ],
                 count,
             )
-        return self._one_of([0, scale, _optimal_values(parameter, batch.optimum)], count) + scale * pattern
+        return self.one_of([0, scale, _optimal_values(parameter, batch.optimum)], count) + scale * pattern
 
     def _sequence(self, parameter: Parameter, batch: Batch) -> np.ndarray:
         """Positive, as steps and levels are: constant, a power of k, or geometric."""
         count = len(batch)
         k = np.arange(self._shape(parameter, batch)[0]).reshape(-1, 1, 1, 1)
-        ratio = self._one_of([1 / batch.gamma, batch.gamma, self._scale(0.3, 5, count)], count)
-        growth = self._one_of([np.ones(k.shape), (k + 1.0) ** self._one_of([-1, -0.5, 1], count), ratio**k], count)
-        first = self._one_of([self._scale(0.1, 10, count), self._scale(1e-3, 1e3, count)], count)
+        ratio = self.one_of([1 / batch.gamma, batch.gamma, self.scale(0.3, 5, count)], count)
+        growth = self.one_of([np.ones(k.shape), (k + 1.0) ** self.one_of([-1, -0.5, 1], count), ratio**k], count)
+        first = self.one_of([self.scale(0.1, 10, count), self.scale(1e-3, 1e3, count)], count)
         return (first * growth).clip(1 / _LARGEST_ENTRY, _LARGEST_ENTRY)
 
     def _in_time(self, parameter: Parameter, batch: Batch) -> np.ndarray:
@@ -123,10 +121,10 @@ class TableSampler(Chance):
         if shape[0] == 1:
             return first
         k = np.arange(shape[0]).reshape(-1, 1, 1, 1)
-        second = np.where(self._chance(0.5, count), -first, second)
+        second = np.where(self.chance(0.5, count), -first, second)
         alternating = np.where(k % 2, second, first)
-        switching = np.where(k < self._scale(1, shape[0], count), first, second)
-        return self._one_of([first, first, alternating, switching, self._pattern(parameter, batch, shape)], count)
+        switching = np.where(k < self.scale(1, shape[0], count), first, second)
+        return self.one_of([first, first, alternating, switching, self._pattern(parameter, batch, shape)], count)
 
     def _pattern(self, parameter: Parameter, batch: Batch, shape: tuple[int, ...]) -> np.ndarray:
         anywhere = self.random.uniform(-1, 1, shape)
@@ -136,8 +134,8 @@ class TableSampler(Chance):
             values = _optimal_values(parameter, batch.optimum)
             best = values.max(axis=2 if "a" in parameter.axes else 1, keepdims=True)
             misleading = np.where(values == best, -1.0, 1.0) + np.zeros(shape)
-            options += [misleading, np.where(self._chance(0.7, *shape), misleading, signs)]
-        return self._one_of(options, len(batch))
+            options += [misleading, np.where(self.chance(0.7, *shape), misleading, signs)]
+        return self.one_of(options, len(batch))
 
     def mutate(
         self, parents: Batch, before: BatchOptimum, models: Batch, strength: np.ndarray
@@ -165,10 +163,10 @@ class TableSampler(Chance):
         rows = _rows_of(old.shape, axis)
         tilted = old * self._factor(strength, *old.shape)
         sharpened = old ** self._factor(strength / 2, count)
-        pull = self._one_of([1, np.minimum(1, strength / 4), np.minimum(1, strength**2 / 30)], count)
+        pull = self.one_of([1, np.minimum(1, strength / 4), np.minimum(1, strength**2 / 30)], count)
         pulled = (1 - pull) * old + pull * self._corners(old.shape, axis)
-        moved = self._one_of([tilted, tilted, sharpened, pulled], count)
-        is_changed = self._chance(0.5 / rows[1], *rows) | self._chance(0.1, count)
+        moved = self.one_of([tilted, tilted, sharpened, pulled], count)
+        is_changed = self.chance(0.5 / rows[1], *rows) | self.chance(0.1, count)
         return _cleaned(np.where(is_changed, moved, old), old, axis)
 
     def _with_the_others(
@@ -184,9 +182,9 @@ class TableSampler(Chance):
         for key, table in moved.items():
             if table.parameter.kind is parameter.kind:
                 difference = entries - parents.tables[key].entries
-                followed = table.entries + difference * self._one_of([1, self._factor(strength, count)], count)
+                followed = table.entries + difference * self.one_of([1, self._factor(strength, count)], count)
                 entries = _cleaned(
-                    np.where(self._chance(0.4, count), followed, entries), entries, _SIMPLEX_AXIS[parameter.kind]
+                    np.where(self.chance(0.4, count), followed, entries), entries, _SIMPLEX_AXIS[parameter.kind]
                 )
         return entries
 
@@ -201,9 +199,9 @@ class TableSampler(Chance):
         span = np.where(high > low, high - low, np.abs(high) + 0.1)
         shifted = old + span * strength * self.random.normal(0, 0.3, count)
         scaled = old * self._factor(strength, count)
-        moved = self._one_of([shifted, shifted, scaled, low + high - old, low, high], count)
+        moved = self.one_of([shifted, shifted, scaled, low + high - old, low, high], count)
         entries = np.where(self._somewhere(old.shape), moved, old)
-        entries = np.where(self._chance(0.03 if domain is Domain.UNIT else 0.15, count), scaled, entries)
+        entries = np.where(self.chance(0.03 if domain is Domain.UNIT else 0.15, count), scaled, entries)
         least = -_LARGEST_ENTRY if domain is None else 0
         return entries.clip(least, 1 if domain is Domain.UNIT else _LARGEST_ENTRY)
 
@@ -211,9 +209,9 @@ class TableSampler(Chance):
         """About one place, at one step, at all steps, or at all on one side of some step."""
         length, size, width, count = shape
         k = np.arange(length).reshape(-1, 1, 1, 1)
-        step = (self._scale(1, length + 1, count) - 1).astype(int)
-        steps = self._one_of([k == step, k <= step, k >= step, k >= 0], count) | (length == 1)
-        places = self._chance(0.7 / size / width, 1, size, width, count) | self._chance(0.1 / size, 1, size, 1, count)
+        step = (self.scale(1, length + 1, count) - 1).astype(int)
+        steps = self.one_of([k == step, k <= step, k >= step, k >= 0], count) | (length == 1)
+        places = self.chance(0.7 / size / width, 1, size, width, count) | self.chance(0.1 / size, 1, size, 1, count)
         return steps & places
 
     def _with_the_optimum(
@@ -221,8 +219,8 @@ class TableSampler(Chance):
     ) -> np.ndarray:
         """An estimate of V* or Q* keeps its error as the model moves, or has it scaled."""
         count = entries.shape[-1]
-        error = (entries - _optimal_values(parameter, before)) * self._one_of([1, self._factor(strength, count)], count)
-        return np.where(self._chance(0.3, count), _optimal_values(parameter, after) + error, entries)
+        error = (entries - _optimal_values(parameter, before)) * self.one_of([1, self._factor(strength, count)], count)
+        return np.where(self.chance(0.3, count), _optimal_values(parameter, after) + error, entries)
 
 
 def _alike(parameter: Parameter, tables: Mapping[str, BatchTable]) -> list[np.ndarray]:

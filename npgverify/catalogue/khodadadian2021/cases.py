@@ -23,7 +23,8 @@ def quick_cases() -> list[Case]:
 
 def counterexamples() -> list[Case]:
     coin = bandit(gamma="1/2")
-    halves, tilted = ["1/2", "1/2"], ["51/100", "49/100"]
+    halves = ["1/2", "1/2"]
+    tilted = ["51/100", "49/100"]
     two_states = MDP([[1, 0], [1, 0]], [[halves, tilted]] * 2, "1/2")
     slow = {"eta": "1/100"}
     return [

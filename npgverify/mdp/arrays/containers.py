@@ -116,7 +116,8 @@ def row_entries(matrix: np.ndarray | csr_array, row: int) -> Entries:
         values = numbers[positions]
     else:
         span = slice(matrix.indptr[row], matrix.indptr[row + 1])
-        positions, values = matrix.indices[span], matrix.data[span]
+        positions = matrix.indices[span]
+        values = matrix.data[span]
     # Narrow floats stay as they are, because the rule for reading a float depends on its width.
     narrow = values.dtype.kind == "f" and values.itemsize < 8
     return list(zip(positions.tolist(), values if narrow else values.tolist(), strict=True))

@@ -23,11 +23,21 @@ _DEEPEST_NESTING = 10
 
 # The types of elements.
 _NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
-_ARRAY, _COMPRESSED, _UTF8, _UTF32 = 14, 15, 16, 18
+_ARRAY = 14
+_COMPRESSED = 15
+_UTF8 = 16
+_UTF32 = 18
 
 # The classes of arrays.
-_CELL, _STRUCT, _CHAR, _SPARSE, _DOUBLE, _UINT64, _OPAQUE = 1, 2, 4, 5, 6, 15, 17
-_COMPLEX_FLAG, _LOGICAL_FLAG = 0x800, 0x200
+_CELL = 1
+_STRUCT = 2
+_CHAR = 4
+_SPARSE = 5
+_DOUBLE = 6
+_UINT64 = 15
+_OPAQUE = 17
+_COMPLEX_FLAG = 0x800
+_LOGICAL_FLAG = 0x200
 
 
 class Element(NamedTuple):
@@ -77,10 +87,12 @@ class _Reader:
             kind, length = struct.unpack_from(self._byte_order + "II", data, position)
             if kind >> 16:  # up to four bytes share eight with their type and length
                 length, kind = divmod(kind, 2**16)
-                start, position = position + 4, position + 8
+                start = position + 4
+                position = position + 8
             else:
                 padding = 0 if kind == _COMPRESSED else -length % 8
-                start, position = position + 8, position + 8 + length + padding
+                start = position + 8
+                position = position + 8 + length + padding
             if start + length > min(position, len(data)):
                 raise ValueError("it is cut short")
             yield Element(kind, data[start : start + length])

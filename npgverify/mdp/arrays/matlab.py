@@ -94,7 +94,8 @@ def _restore_action_axis(fields: Fields) -> None:
     for field in ("transitions", "rewards"):
         if _is_cell(fields[field]):
             fields[field] = PerAction(_vector(fields[field], f"The cell array of {field}"))
-    transitions, rewards = fields["transitions"], fields["rewards"]
+    transitions = fields["transitions"]
+    rewards = fields["rewards"]
     shape = getattr(transitions, "shape", ())
     if len(shape) == 2:
         # S×S×1 is saved as S×S. Rewards of the same shape are then per transition.

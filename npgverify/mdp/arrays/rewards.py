@@ -54,7 +54,8 @@ def _from_vectors(vectors: list[object], moves: Cube) -> np.ndarray:
 
 
 def _per_pair(array: np.ndarray, moves: Cube) -> np.ndarray:
-    size, width = moves.size, moves.width
+    size = moves.size
+    width = moves.width
     if array.shape == (size, width):
         # Only beside transitions that begin with the action is the other order a natural one.
         if size == width and moves.layout == "ASS":

@@ -115,10 +115,12 @@ def _start_of_core(core: object) -> object:
 
 def _start_of_wrapper(layers: list[object]) -> object:
     """A wrapper with its own table has its own start. Failing that, it may keep the states and the start inside it."""
-    holder, core = layers[0], layers[-1]
+    holder = layers[0]
+    core = layers[-1]
     if own(holder, *_START) is not None:
         return own(holder, *_START)
-    table, start = own(holder, "P"), own(core, *_START)
+    table = own(holder, "P")
+    start = own(core, *_START)
     same_states = isinstance(table, Sized) and isinstance(start, Sized) and len(table) == len(start)
     same_reset = not any(wrapper_alters(wrapper, "reset") for wrapper in layers[:-1])
     if not (same_states and same_reset) or core_overrides(core, "reset", described_by=_START):

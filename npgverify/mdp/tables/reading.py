@@ -84,7 +84,8 @@ def _fill(header: Header, records: list[Record], states: Identifiers, actions: I
         else:
             raise InputError(f"There is no next_state on {record.place}.")
         reward = _minus_cost(record, builder.intake) if header.holds_costs else record.reward
-        state, action = states.index[record.state], actions.index[record.action]
+        state = states.index[record.state]
+        action = actions.index[record.action]
         builder.add(state, action, target, record.probability, reward, f"on {record.place}")
     return builder
 
