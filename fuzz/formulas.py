@@ -15,6 +15,7 @@ import atheris
 with atheris.instrument_imports(include=["npgverify.language", "npgverify.claims"]):
     import npgverify as npg
     from npgverify import api, limits
+    from npgverify.language.functions import FUNCTIONS
     from npgverify.language.parser import RESERVED, parse
     from npgverify.language.printer import to_text
     from npgverify.language.tree import AGGREGATES, UNARY_FUNCTIONS
@@ -28,6 +29,7 @@ LEAVES = [*["k", "0", "1", "2", "0.5", "1e9", "1e-400", "1e5000", "j", "x", "V*"
 FORMS = [
     *(f"{{}}{sign}{{}}" for sign in ("+", "-", "*", "/", "^", "**", " - ", " * ")),
     *(f"{function}({{}})" for function in sorted(UNARY_FUNCTIONS | AGGREGATES | {"next"})),
+    *(f"{name}({', '.join(['{}'] * len(function.arguments))})" for name, function in FUNCTIONS.items()),
     *["({})", "-{}", "|{}|", "{}²", "{}[{}]", "max({}, {})", "if({} < {}, {}, {})", "if({} == {}, 1, 0)"],
     *["sum(j, {}, {}, {})", "prod(j, {}, {}, {})", "recurrence(x, {}, {})", "if(all(j, 0, {}, {} > 0), 1, 0)"],
 ]

@@ -326,3 +326,8 @@ def test_a_number_of_a_named_claim_cannot_be_forged_as_a_table():
     assert npg.replay(data).certificate and "are not those that the ID" in npg.replay(forged).notes[0]
     with pytest.raises(InputError, match="eta is one positive number"):
         npg.replay({"format": 2, "claim": "eta > 0", "k": 0, "tables": {"eta": [-1]}})
+
+
+def test_tables_are_typeset_with_their_axes():
+    claim = Claim("mu*p*V(p) <= err[k-1] + W", params="mu:distribution p:policy err[k,s,a] W[s]")
+    assert claim.latex == r"\mu(s) \, p(a \mid s) \, V^{p}(s) \le {\mathrm{err}}_{k - 1}(s,a) + W(s)"

@@ -198,6 +198,10 @@ class Claim:
         """With the claim's own definitions written out."""
         return substitute(node, self._definitions)
 
+    def with_axes(self, node: Node) -> Node:
+        """With each table's declaration in the place of its name, so that it can be typeset."""
+        return substitute(node, {key: Node("table", value=one) for key, one in self.declared.items() if one.is_table})
+
     def plain(self, node: Node) -> Node:
         """In primitives and parameters alone."""
         node = self.inlined(node)
@@ -249,7 +253,10 @@ class Claim:
 
     @property
     def latex(self) -> str:
-        return to_latex(self.statement)
+        return self._typeset(self.statement)
+
+    def _typeset(self, node: Node) -> str:
+        return to_latex(self.with_axes(node))
 
     @property
     def reading(self) -> dict[str, object]:
@@ -319,9 +326,9 @@ class Claim:
         return other
 
     def _repr_latex_(self) -> str:
-        lines = [self.latex, *(rf"\text{{given }} {to_latex(condition)}" for condition in self.given)]
-        lines += [rf"\text{{assuming }} {to_latex(condition)}" for condition in self.all_assumed]
-        lines += [rf"\text{{where }} {name_latex(key)} = {to_latex(node)}" for key, node in self.let.items()]
+        lines = [self.latex, *(rf"\text{{given }} {self._typeset(condition)}" for condition in self.given)]
+        lines += [rf"\text{{assuming }} {self._typeset(condition)}" for condition in self.all_assumed]
+        lines += [rf"\text{{where }} {name_latex(key)} = {self._typeset(node)}" for key, node in self.let.items()]
         return r"$$\begin{aligned} & " + r" \\ & ".join(lines) + r" \end{aligned}$$"
 
     def __repr__(self) -> str:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 
 from npgverify.language.functions import FUNCTIONS, Takes
+from npgverify.language.parameters import Kind, Parameter
 from npgverify.language.printer import ATOM, STRENGTH, as_written, chains, decimal_text
 from npgverify.language.tokens import GREEK
-from npgverify.language.tree import AGGREGATES, Node, name, substitute
+from npgverify.language.tree import AGGREGATES, ARGUMENT, Node, name, substitute
 
 # Each name's LaTeX. '#' stands for the iteration.
 _NAMES = {
@@ -61,12 +62,26 @@ def to_latex(node: Node) -> str:
     >>> print(to_latex(parse("gap[k-1] <= H/k", condition=True)))
     \mathrm{gap}_{k - 1} \le \frac{H}{k}
     """
-    return _latex(as_written(node))
+    return _latex(node)
+
+
+def _table_latex(table: Parameter, iteration: str = "k") -> str:
+    letter = name_latex(table.name)
+    if "k" in table.axes:
+        letter = f"{{{letter}}}_{{{iteration}}}"
+    if table.kind is Kind.POLICY:
+        return letter + r"(a \mid s)"
+    places = ",".join(table.axes.removeprefix("k"))
+    return f"{letter}({places})" if places else letter
 
 
 def _latex(node: Node) -> str:
     op = node.op
     args = node.args
+    if op == ARGUMENT:
+        return _latex(args[0])
+    if op == "table":
+        return _table_latex(node.value)
     if op in FUNCTIONS:
         return _call(node)
     if op == "number":
@@ -76,6 +91,8 @@ def _latex(node: Node) -> str:
         return name_latex(node.value)
     parts = [_latex(arg) for arg in args]
     if op == "at":
+        if args[0].op == "table":
+            return _table_latex(args[0].value, parts[1])
         if args[0].op == "name" and ("#" in _NAMES.get(args[0].value, "") or args[0].value.endswith("_k")):
             return name_latex(args[0].value, parts[1])
         return rf"{_grouped(args[0], parts[0], ATOM)}\left[ {parts[1]} \right]"
@@ -90,11 +107,11 @@ def _latex(node: Node) -> str:
     if op == "neg":
         return "-" + _grouped(args[0], parts[0], 5, negation=True)
     if op == "^":
-        plain = args[0].op in ("name", "number") and "^" not in parts[0]
+        plain = args[0].op in ("name", "number", "table") and "^" not in parts[0]
         return f"{parts[0] if plain else _brackets(parts[0])}^{{{parts[1]}}}"
     if op == "exp" and args[0].size <= 8 and r"\frac" not in parts[0]:
         return f"e^{{{parts[0]}}}"
-    if op == "log" and args[0].op in ("name", "number"):
+    if op == "log" and args[0].op in ("name", "number", "table"):
         return rf"\log {parts[0]}"
     if op in ("exp", "log", "min", "max"):
         return "\\" + op + _brackets(", ".join(parts))
@@ -110,7 +127,7 @@ def _call(node: Node) -> str:
     for argument, takes in zip(given, function.arguments.values(), strict=False):
         # A whole policy or distribution is meant, and not its entry at (s, a).
         is_whole = takes in (Takes.POLICY, Takes.DISTRIBUTION)
-        parts.append(_latex(substitute(argument, _WHOLE_TABLES) if is_whole else argument))
+        parts.append(_latex(substitute(as_written(argument), _WHOLE_TABLES) if is_whole else argument))
     return re.sub(r"#(\d)", lambda place: parts[int(place[1]) - 1], function.latex)
 
 

@@ -87,6 +87,7 @@ def statement(claim: Claim) -> list[Block]:
         sentences.append(update_sentence(claim.algorithm))
     if claim.source:
         sentences.append(f"Source: {claim.source}")
+    lines = [(word, claim.with_axes(node)) for word, node in lines]
     return [Formulas(lines), *(Text(sentence) for sentence in sentences if sentence)]
 
 
@@ -114,7 +115,7 @@ def instance(claim: Claim, witness: Witness, title: str) -> list[Block]:
     blocks += tables.model_table(mdp) if mdp and mdp.n_states <= 2 * DRAWN_STATES else []
     blocks += parameter_tables((table for key, table in witness.instance.tables.items() if key in claim.names), mdp)
     parts = conjuncts(claim.statement)
-    blocks += [Formulas([("part", parts[witness.part])])] * (len(parts) > 1)
+    blocks += [Formulas([("part", claim.with_axes(parts[witness.part]))])] * (len(parts) > 1)
     if witness.left is None:
         return [*blocks, Text(f"At {witness.place}.")]
     digits = next((d for d in (10, 20, 30) if decimal(witness.left, d) != decimal(witness.right, d)), 10)

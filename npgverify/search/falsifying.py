@@ -6,42 +6,33 @@ import itertools
 import math
 import time
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
-from fractions import Fraction
 from numbers import Real
 
-import numpy as np
-
 from npgverify import limits
-from npgverify.arithmetic.balls import Unsettled, precision
 from npgverify.claims import remarks
 from npgverify.claims.certificate import Certificate
 from npgverify.claims.checking import note_on_skipped, verdict_of
 from npgverify.claims.claim import Claim
-from npgverify.claims.examination import FIRST_BITS, Outcome, examine
+from npgverify.claims.examination import Outcome
 from npgverify.claims.instance import Instance
-from npgverify.claims.judge import Judge
 from npgverify.claims.verdict import NOT_APPLICABLE, NOT_REFUTED, UNDECIDED, Verdict
-from npgverify.errors import InputError, NotAPolicy, StepError, quote
-from npgverify.evaluation.table import TooShort
-from npgverify.language.tree import FOLDS, Node, free_names
+from npgverify.errors import InputError, NotAPolicy, quote
 from npgverify.progress import Progress
 from npgverify.search.bounds import with_equations_solved
 from npgverify.search.boxes import Boxed, boxed, unboxed
 from npgverify.search.climbing import Report, run_round, widen
-from npgverify.search.drafts import TOLERANCES, Action, Candidate, Draft, draft_of
+from npgverify.search.drafts import Candidate
+from npgverify.search.first_trials import require_searchable
 from npgverify.search.planning import OPENING_ROUNDS, Plan, plan_round
 from npgverify.search.probing import Probes
-from npgverify.search.sampling import Sampler
 from npgverify.search.shrinking import shrink
 from npgverify.search.space import MOST_STATES, MOST_STEPS, Space, space_of
 from npgverify.workers import parallel_map
 
 DEFAULT_SECONDS = 30
 _QUICK_INSTANCES = 256
-_TRIAL_RUNS = 200
-_FIRST_STEPS = 2
 _LEAST_SHRINKING_SECONDS = 3
 _MOST_SHRINKING_SECONDS = 6
 """With tables, there is nearly always one more entry to simplify."""
@@ -68,9 +59,7 @@ def falsify(
         return Verdict(
             claim, NOT_APPLICABLE, notes=(f"Nothing in the search's range meets the hypotheses. It covers {reach}.",)
         )
-    _require_fitting_tables(search.claim, search.space)
-    _require_steps(search.claim, search.space)
-    _require_within_limits(search.claim, search.space)
+    require_searchable(search.claim, search.space)
     try:
         search.explore(jobs, scheduler)
         search.simplify()
@@ -97,61 +86,6 @@ def quick_counterexample(claim: Claim) -> Certificate | None:
             search.simplify(afresh=False)
             return search.verdict().certificate
     return None
-
-
-def _trial_drafts(claim: Claim, space: Space, number: int, count: int) -> Iterator[Draft]:
-    """Of the shape of that round."""
-    plan = plan_round(claim, space, 0, number)
-    batch = Sampler(claim, space, plan.size, plan.width, _FIRST_STEPS, np.random.default_rng(0)).sample(count)
-    return (draft_of(claim, batch, i, TOLERANCES[2]) for i in range(count))
-
-
-def _require_fitting_tables(claim: Claim, space: Space) -> None:
-    """Tables that are given as lists must all fit one model."""
-    if claim.tables and claim.needs_mdp:
-        plan = plan_round(claim, space, 0, 0)
-        stay = Action(Fraction(0), (Fraction(1), *[Fraction(0)] * (plan.size - 1)), 1)
-        Draft(((stay,) * plan.width,) * plan.size, stay.moves, Fraction(1, 2), {}).instance(claim)
-
-
-def _require_steps(claim: Claim, space: Space) -> None:
-    """Runs that all end at once, as with a step of eta/k, would pass for a search that found nothing."""
-    rule = claim.rule
-    if not claim.needs_run or (rule.kernel and not rule.formula):
-        return
-    errors = []
-    for draft in _trial_drafts(claim, space, 1, _TRIAL_RUNS):
-        try:
-            with precision(FIRST_BITS):
-                run = Judge(claim, draft.instance(claim), FIRST_BITS).run
-                assert run is not None
-                for k in range(_FIRST_STEPS):
-                    frame = run.frame(k)
-                    if rule.kernel:
-                        run.schedule(frame.k)
-            return
-        except (Unsettled, NotAPolicy, TooShort):
-            return  # whether that matters depends on the hypotheses, and on the steps that are read
-        except StepError as error:
-            errors.append(error)
-    raise errors[0]
-
-
-def _require_within_limits(claim: Claim, space: Space) -> None:
-    """A sum that is too long is refused now, and not after the budget is spent."""
-    ends = _ends_of_ranges(claim)
-    varying = claim.names - {"k", *claim.parameters}
-    if not ends or any(free_names(end) & varying for end in ends):
-        return  # it may be too long on some instances only
-    with suppress(StepError):
-        examine(claim, next(_trial_drafts(claim, space, 0, 1)).instance(claim), [0], cap=FIRST_BITS)
-
-
-def _ends_of_ranges(claim: Claim) -> list[Node]:
-    """The limits of its sums, and its indices."""
-    parts = [part for node in claim.nodes for part in node.walk()]
-    ends = [end for part in parts if part.op in FOLDS for end in part.args[:2]]
-    return ends + [part.args[1] for part in parts if part.op == "at"]
 
 
 class _Search:
