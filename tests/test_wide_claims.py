@@ -331,3 +331,52 @@ def test_a_number_of_a_named_claim_cannot_be_forged_as_a_table():
 def test_tables_are_typeset_with_their_axes():
     claim = Claim("mu*p*V(p) <= err[k-1] + W", params="mu:distribution p:policy err[k,s,a] W[s]")
     assert claim.latex == r"\mu(s) \, p(a \mid s) \, V^{p}(s) \le {\mathrm{err}}_{k - 1}(s,a) + W(s)"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"given": "alpha == 1 - 2*gamma"},
+        {"params": "alpha[k] c", "assume": "alpha <= c"},
+        {"parameters": {"alpha": "-1/10"}},
+    ],
+)
+def test_a_methods_range_holds_whatever_is_put_for_its_parameter(options):
+    verdict = npg.falsify("V[k+1] >= V", algorithm="conservative-policy-iteration", instances=200, **options)
+    assert verdict.verdict == ("not-applicable" if "parameters" in options else "not-refuted")
+
+
+@pytest.mark.parametrize("text", ["V(mu) >= 0", "entropy(rho) >= 0", "TV(d(pi), (mu + rho)/2) >= 0"])
+def test_a_distribution_is_not_taken_for_a_policy(text):
+    with pytest.raises(InputError, match="it is over states"):
+        Claim(text, params="mu:distribution")
+
+
+def test_a_table_without_steps_is_one_table_wherever_it_is_read():
+    claim = Claim("recurrence(x, W, x) == W", params="W[s]")
+    with pytest.raises(InputError, match="more than one step"):
+        npg.check(claim, "fork", 2, parameters={"W": "V"})
+    assert word(claim, "fork", 2, parameters={"W": "V[0]"}) == "holds"
+
+
+def test_an_assumption_that_looks_back_starts_when_it_can():
+    options = {"steps": 2, "params": "c[k]", "parameters": {"c": [1, 2, 3]}}
+    assert word("c <= 2", assume="c >= c[k-1]", **options) == "refuted"
+    assert word("c <= 2", assume="if(k == 0, 0, c[k-1]) + 2*(1 - min(k, 1)) <= c", **options) == "not-applicable"
+    verdict = npg.falsify("gap <= 0", assume="abs(err) <= eps/k", instances=100, **NOISY)
+    assert verdict.verdict == "not-applicable" and "hypothesis abs(err) <= eps/k meets a division" in verdict.notes[1]
+
+
+def test_the_search_leaves_the_first_step_free_under_a_bound_that_looks_back():
+    assert npg.falsify("gap <= gap[0]", assume="abs(err) <= gap[k-1]", instances=4000, **NOISY).verdict == "refuted"
+
+
+def test_the_search_follows_an_equation_between_steps():
+    text = "max_s(abs(V_star - v)) <= gamma^(2*k)*max_s(abs(V_star - v[0]))"
+    verdict = npg.falsify(text, params="v[k,s]", assume="v[k+1] == max_a(reward + gamma*next(v))", instances=500)
+    assert list(verdict.certificate.tables) == ["v"] and npg.replay(verdict.certificate).verdict == "refuted"
+
+
+def test_a_bound_on_soft_values_that_the_uniform_policy_attains():
+    assert word("V <= soft_V(pi, 1/10) <= V + H*log(A)/10", "garnet", 2) == "holds"
+    assert word("soft_V(pi, 1/10) < V + H*log(A)/10", "garnet", 2) == "refuted"

@@ -19,6 +19,7 @@ from npgverify.rationals import to_flint, to_fraction
 # Past each of these limits a part becomes one atom. That loses cancellations, but keeps a step to about a second.
 _MOST_TERMS = 2000
 _MOST_FACTORS = 40
+_MOST_SOLVES = 30
 _EXACT_BITS = 200_000
 _MOST_ATOMS = 500_000
 """Some hundred megabytes."""
@@ -242,9 +243,25 @@ class Forms:
     def solved(
         self, label: str, inputs: Sequence[Sequence[Form]], solve: Callable[[list[list[Number]]], list[Number]]
     ) -> list[Form]:
+        monomials = {monomial for form in inputs[-1] for monomial in form.terms}
+        is_rational = all(form.terms.keys() <= {_CONSTANT} for row in inputs[:-1] for form in row)
+        if label == "discounted" and is_rational and len(monomials) <= _MOST_SOLVES:
+            return _by_linearity(inputs, monomials, solve)
         call = self._atom((label, *(tuple(form.key for form in row) for row in inputs)), ZERO)
         results = solve([[form.value for form in row] for row in inputs])
         return [self._named(value, ("entry", call, i)) for i, value in enumerate(results)]
+
+
+def _by_linearity(
+    inputs: Sequence[Sequence[Form]], monomials: set[Monomial], solve: Callable[[list[list[Number]]], list[Number]]
+) -> list[Form]:
+    """A rational system is solved exactly for each monomial of its right side."""
+    system = [[form.value for form in row] for row in inputs[:-1]]
+    results = [Form({})] * len(inputs[-1])
+    for monomial in monomials:
+        weights = solve([*system, [form.terms.get(monomial, ZERO) for form in inputs[-1]]])
+        results = [result + Form({monomial: weight}) for result, weight in zip(results, weights, strict=True)]
+    return results
 
 
 def _shows_sign(value: Number) -> bool:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from npgverify.arithmetic.axes import K
 from npgverify.claims.hypotheses import Hypothesis, last_step_read, up_to, whole_number
 from npgverify.claims.naming import MODIFIED
-from npgverify.engines.setting import Fixed, named, split_values, written_out
+from npgverify.engines.setting import Fixed, named, require_steady_tables, split_values, written_out
 from npgverify.errors import InputError, quote, suggestion
 from npgverify.evaluation.table import Table
 from npgverify.language.constants import require_moderate_constants
@@ -148,6 +148,7 @@ class Claim:
             require_known(node, [*self.params, *self.let])
         self._definitions = written_out(self.let, self.declared)
         self.written_names = set().union(*map(free_names, written))
+        require_steady_tables([self.statement, *self.given, *self.assume], self.let, self.declared)
         self.rule = self.algorithm.substituted(self._definitions)
         """The algorithm, free of definitions."""
         self.rule.require_runnable()
@@ -175,8 +176,7 @@ class Claim:
 
     def _gather_hypotheses(self) -> None:
         ranges = (parse(text, condition=True) for text in self.algorithm.method.assume if self.needs_run)
-        # A value that is given outside a method's range is no hypothesis that fails: it is for the run to refuse.
-        of_method = [one for one in ranges if free_names(one) <= set(self.free) and one not in self.assume]
+        of_method = [one for one in ranges if one not in self.assume]
         is_a_step = "eta" in self.let and self.needs_run and "eta" in free_names(self.algorithm.update or number(0))
         if is_a_step and axes(self.plain(_ETA_NEVER_NEGATIVE)) and _ETA_NEVER_NEGATIVE not in self.assume:
             of_method.append(_ETA_NEVER_NEGATIVE)

@@ -12,7 +12,9 @@ from npgverify.arithmetic.balls import Undefined, Unsettled, precision
 from npgverify.claims.claim import Claim
 from npgverify.claims.instance import Instance, Witness
 from npgverify.claims.judge import Finding, Findings, Judge, Place, Runs
+from npgverify.engines.formula_balls import Unclear
 from npgverify.engines.frames import Tower
+from npgverify.language.functions import LINEAR_SYSTEMS
 from npgverify.language.printer import to_text
 from npgverify.mdp.optimum import optimum
 from npgverify.progress import Progress
@@ -21,6 +23,9 @@ FIRST_BITS = 128
 _PATIENCE = 4
 """After this many unsettled steps, a pass gives way to one with more precision."""
 _BEFORE_ANY_STEP = -1
+_FORMULA_COST = 100
+_SOFT_OPTIMUM_COST = 300
+"""Both in steps of a kernel at thousands of bits, where logarithms and exact forms take most of the time."""
 
 
 @dataclass
@@ -62,6 +67,13 @@ def precision_cap(instance: Instance, last_step: int) -> int:
     return bits
 
 
+def _in_plain_steps(claim: Claim, last_step: int) -> int:
+    """How many steps of a kernel cost as much."""
+    is_by_formula = claim.needs_run and not claim.rule.kernel
+    solves = any(part.op in (*LINEAR_SYSTEMS, "soft_V_star") for node in claim.nodes for part in node.walk())
+    return _FORMULA_COST * last_step + _SOFT_OPTIMUM_COST if is_by_formula or solves else last_step
+
+
 def examine(
     claim: Claim,
     instance: Instance,
@@ -77,7 +89,7 @@ def examine(
     if instance.mdp and "Delta" in claim.names and len(optimum(instance.mdp).dummy_states) == instance.mdp.n_states:
         return Outcome(reason="every action is optimal, so Δ = ∞, and a claim that mentions Delta presumes Δ < ∞")
     steps = steps if K in claim.axes else steps[:1]
-    cap = cap or precision_cap(instance, max(steps[-1:], default=0))
+    cap = cap or precision_cap(instance, _in_plain_steps(claim, max(steps[-1:], default=0)))
     with Progress("Checking", len(steps) or 1) as progress:
         return _Examination(claim, instance, steps, worst, place, runs, progress).finish(bits, cap)
 
@@ -179,7 +191,9 @@ class _Examination:
             if findings.decided and not patient and not judge.is_sharp(k):
                 return False
         except Unsettled as trouble:
-            self._trouble = self._trouble or (trouble if str(trouble) else None)
+            is_beside_the_point = isinstance(trouble, Unclear) and self._open  # an earlier step is reported
+            if str(trouble) and not (self._trouble or is_beside_the_point):
+                self._trouble = trouble
             return False
         nothing_is_decided = not (findings.decided or self._outcome.steps)
         if findings.doubtful and nothing_is_decided and not patient:

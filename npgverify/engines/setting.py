@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from npgverify.arithmetic.axes import PLACES
+from npgverify.arithmetic.axes import PLACES, K
 from npgverify.errors import InputError, LimitError, notify, quote, suggestion
 from npgverify.evaluation.table import Table, is_a_table, read_table
 from npgverify.language.expansion import argument, in_primitives
@@ -14,7 +14,7 @@ from npgverify.language.formula import is_sympy, read_formula
 from npgverify.language.functions import Takes
 from npgverify.language.parameters import Kind, Parameter
 from npgverify.language.shapes import AXIS_IN_WORDS, axes, axes_named
-from npgverify.language.tree import Node, number
+from npgverify.language.tree import Node, free_names, number, substitute
 from npgverify.language.vocabulary import new_name, resolve
 from npgverify.rationals import fraction_text, rational_with_notice
 
@@ -91,6 +91,26 @@ def written_out(definitions: Mapping[str, Node], declared: Mapping[str, Paramete
         if declared[name] != Parameter(name):
             _require_fit(declared[name], resolved[name])
     return resolved
+
+
+def require_steady_tables(
+    written: Sequence[Node], definitions: Mapping[str, Node], declared: Mapping[str, Parameter]
+) -> None:
+    """A table without k can be given a formula that varies with k only if it is read at the current step alone."""
+    tables = [
+        key for key in definitions if key in declared and declared[key].is_table and "k" not in declared[key].axes
+    ]
+    for key in tables:
+        if K not in axes(in_primitives(written_out(definitions, declared)[key])):
+            continue
+        others = written_out({other: node for other, node in definitions.items() if other != key}, declared)
+        parts = (part for node in written for part in substitute(node, others).walk())
+        elsewhere = (part.args[0] if part.op == "at" else part for part in parts if part.op in ("at", "recurrence"))
+        if any(key in free_names(part) for part in elsewhere):
+            raise InputError(
+                f"The value of {declared[key]} varies with k, and the claim reads it at more than one step. "
+                "Fix its step, as in V[0], or declare it with the axis k."
+            )
 
 
 def _require_fit(parameter: Parameter, formula: Node) -> None:

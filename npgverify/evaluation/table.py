@@ -19,8 +19,8 @@ from npgverify.rationals import fraction_text, json_number, rational
 Nested: TypeAlias = "Fraction | tuple[Nested, ...]"
 _AXES_BY_DEPTH = {1: "s", 2: "sa", 3: "ksa"}
 _PIECE = re.compile(r"[\[\],]|[^\[\],]+")
-_ROUNDING = Fraction(1, 10**9)
-"""A row of floats that is this close to a sum of 1 was meant to have it."""
+_ROUNDING = Fraction(1, 10**6)
+"""A row of floats, even single ones, that is this close to a sum of 1 was meant to have it."""
 
 
 class TooShort(StepError):
@@ -211,6 +211,8 @@ def depth_of(lists: object) -> int:
 def _items(value: object) -> list[object] | None:
     if isinstance(value, list | tuple):
         return list(value)
+    if isinstance(value, np.ma.MaskedArray) and value.mask.any():
+        raise InputError("A table cannot have masked entries. Fill them in.")
     if hasattr(value, "tolist") and np.ndim(value):  # type: ignore[arg-type]
         return list(np.asarray(value))
     return None

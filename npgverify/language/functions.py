@@ -63,7 +63,7 @@ FUNCTIONS = {
         r"\max_{s} \left( \frac{#1}{#2} \right)",
         "max_s(if(y == 0, if(x == 0, 0, x*infinity), x/y))",
     ),
-    "soft_V": Function(_P | _TAU, "V^{#1}_{#2}(s)", "discounted(p, sum_a(p*reward) + tau*entropy(p))"),
+    "soft_V": Function(_P | _TAU, "V^{#1}_{#2}(s)", "V(p) + tau*discounted(p, entropy(p))"),
     "soft_Q": Function(_P | _TAU, "Q^{#1}_{#2}(s,a)", "reward + gamma*next(soft_V(p, tau))"),
     "soft_V_star": Function(_TAU, r"V^{\star}_{#1}(s)"),
     "soft_Q_star": Function(_TAU, r"Q^{\star}_{#1}(s,a)", "reward + gamma*next(soft_V_star(tau))"),

@@ -11,7 +11,7 @@ from npgverify.language.expansion import in_primitives
 from npgverify.language.functions import FUNCTIONS, Takes
 from npgverify.language.printer import to_text
 from npgverify.language.shapes import Scope, axes, parts_in_scope
-from npgverify.language.tree import AGGREGATES, BINDERS, Node, free_names, name, substitute
+from npgverify.language.tree import AGGREGATES, ARGUMENT, BINDERS, Node, free_names, name, substitute
 from npgverify.language.vocabulary import BUILT_IN
 
 _LABELLED_BY_POLICIES = tuple(map(name, ("V", "Q", "Adv", "A", "d")))
@@ -63,13 +63,23 @@ def require_clear_calls(written: Node, own_names: Collection[str], definitions: 
 
 
 def require_clear_states(plain: Node) -> None:
-    """In max_n(P*V), V may be meant at this state or at the next."""
+    """In max_n(P*V), V may be meant at this state or at the next. And V(mu) is surely meant for a start."""
     for part, scope in parts_in_scope(plain):
+        if part.op == ARGUMENT and part.value.takes is Takes.POLICY and _is_about_states(part.args[0], scope):
+            raise InputError(
+                f"{part.value.title} must be a policy, but at every step and state its shape does not fit: it is over "
+                "states. For a start mu write sum_s(mu*V) or d(pi, mu), and compare two with sum_s(…)."
+            )
         if part.op == "max_n" and _has_factor_of_the_state_alone(part.args[0], scope):
             raise InputError(
                 "Inside max_n(…), a quantity of the state alone has two readings: at this state, and at the next. "
                 "Move it outside for the first, and use next(…) or max_s(…) for the second."
             )
+
+
+def _is_about_states(node: Node, scope: Scope) -> bool:
+    has_a_distribution = any(is_certainly(part, Takes.DISTRIBUTION) for part in node.walk())
+    return has_a_distribution and axes(node, scope) & PLACES == {STATE}
 
 
 def _has_factor_of_the_state_alone(node: Node, scope: Scope) -> bool:

@@ -8,7 +8,7 @@ from npgverify.arithmetic.axes import PLACES, K
 from npgverify.errors import InputError, quote
 from npgverify.language.arguments import is_plain_index
 from npgverify.language.shapes import NO_VARIABLES, Scope, arguments_in_scope, axes, inner_scope, used_part
-from npgverify.language.tree import EVERYWHERE, FOLDS, Node, free_names, name, number, substitute
+from npgverify.language.tree import BINDERS, EVERYWHERE, FOLDS, Node, free_names, name, number, substitute
 
 NOW = name("k")
 _FIRST = number(0)
@@ -57,13 +57,28 @@ def latest(steps: Iterable[Node]) -> Node:
 
 
 def throughout(condition: Node, last: Node) -> Node:
-    """The condition at every state and action, and at every iteration up to `last`."""
+    """The condition at every state and action, and at every iteration up to `last`.
+
+    One such as x >= x[k-1] is about two iterations, so it starts at the first that has both.
+    """
     shape = axes(condition)
+    first = steps_back(condition)
     if shape & PLACES:
         condition = Node(EVERYWHERE, (condition,))
     if K in shape:
-        condition = Node("all", (_FIRST, last, Node("at", (condition, name(_STEP)))), _STEP)
+        condition = Node("all", (number(first), last, Node("at", (condition, name(_STEP)))), _STEP)
     return condition
+
+
+def steps_back(node: Node) -> int:
+    """How far it looks back whatever happens. Under a condition it might not, and then k = 0 is meant too."""
+    if node.op == "at":
+        index = node.args[1]
+        is_back = index.op == "-" and index.args[0] == NOW and index.args[1].op == "number"
+        return int(index.args[1].value) if is_back else 0
+    if node.op in ("if", "and", "or") or node.op in BINDERS:
+        return 0
+    return max(map(steps_back, node.args), default=0)
 
 
 def _seen_from(step: Node, index: Node) -> Node:

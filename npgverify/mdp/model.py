@@ -164,7 +164,8 @@ class MDP(Displayed, Plotted):
         spread = high - low or 1
         notify(
             f"Rewards span [{short(low)}, {short(high)}], and claims presume [0, 1]. "
-            f"They were rescaled to (r {'+' if low < 0 else '-'} {short(abs(low))})/{short(Fraction(spread))}."
+            f"They were rescaled to (r {'+' if low < 0 else '-'} {short(abs(low))})/{short(Fraction(spread))}. "
+            "Steps, tables and bounds are read in the new units."
         )
         return self.replace(rewards=[[(reward - low) / spread for reward in row] for row in self.rewards])
 

@@ -11,6 +11,7 @@ from npgverify.claims.claim import Claim
 from npgverify.errors import InputError
 from npgverify.language.printer import as_written, to_text
 from npgverify.language.shapes import axes
+from npgverify.language.steps_read import steps_back
 from npgverify.language.tree import RELATIONS, Node, free_names
 from npgverify.language.vocabulary import ALONG_THE_RUN
 from npgverify.rationals import rational
@@ -60,7 +61,7 @@ def with_equations_solved(claim: Claim) -> Claim:
             continue
         parameter = claim.declared[subject.value]
         plain = claim.plain(formula)
-        varies_as_it_may = K not in axes(plain) or "k" in parameter.axes
+        varies_as_it_may = K not in axes(plain) or ("k" in parameter.axes and not steps_back(plain))
         if is_universal and (varies_as_it_may if parameter.is_table else is_known_beforehand(plain)):
             try:
                 return with_equations_solved(_defining(claim, parameter.name, formula))

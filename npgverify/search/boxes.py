@@ -22,23 +22,26 @@ from npgverify.claims.judge import Judge
 from npgverify.errors import InputError
 from npgverify.language.parameters import Kind, Parameter
 from npgverify.language.shapes import axes
-from npgverify.language.steps_read import is_not_ahead, steps_read
-from npgverify.language.tree import Node, free_names, name, number
+from npgverify.language.steps_read import is_not_ahead, steps_back, steps_read
+from npgverify.language.tree import Node, free_names, name, number, substitute
 from npgverify.rationals import to_fraction
 from npgverify.search.bounds import MIRRORED, Bound, bounds_of, over_places
-from npgverify.search.drafts import Candidate, Draft
+from npgverify.search.drafts import Candidate, Draft, farthest_step
 from npgverify.search.space import Domain
 
 _MARGINS = [Fraction(0), Fraction(1, 20), Fraction(1, 10**3), Fraction(1, 10**8)]
 """How far a share is moved in from its ends, to leave room for rounding."""
-_DENOMINATORS = [10, 10**2, 10**4, 10**8, 10**40]
+_DENOMINATORS = [10, 10**2, 10**4, 10**8, 10**40, 10**150]
 _BITS = 512
+_STEPS_BEYOND = 3
+"""For the step itself, and for assumptions that look ahead. What is not read is cut off later."""
 
 
 class Box(NamedTuple):
     parameter: Parameter
     share: str
-    domain: Domain
+    domain: Domain | None
+    """None if the share is the first step of a table that an equation continues."""
 
 
 class Boxed(NamedTuple):
@@ -48,7 +51,7 @@ class Boxed(NamedTuple):
 
     @property
     def domains(self) -> dict[str, Domain]:
-        return {box.share: box.domain for box in self.boxes}
+        return {box.share: box.domain for box in self.boxes if box.domain}
 
 
 def boxed(claim: Claim) -> Boxed:
@@ -57,7 +60,7 @@ def boxed(claim: Claim) -> Boxed:
     for parameter in (*claim.free_tables, *(claim.declared[key] for key in claim.free_numbers)):
         if parameter.kind is Kind.REAL and claim.free_tables:
             try:
-                result = _with_box(result, parameter)
+                result = _with_recurrence(result, parameter) or _with_box(result, parameter)
             except InputError:  # such as a first policy that would read the run
                 continue
     return result
@@ -75,14 +78,37 @@ def _with_box(so_far: Boxed, parameter: Parameter) -> Boxed:
     highs = [over_places(claim, bound, parameter.axes) for bound in usable if bound.relation[0] == "<"]
     if parameter.name == "eta":
         lows.append(number(0))
-    share = parameter.name[:40] + "_share"
-    while share in claim.declared or share in claim.let:
-        share += "_"
-    definition = _within(_extreme("max", lows), _extreme("min", highs), name(share))
-    kept = [one for one in claim.declarations if one != Parameter(parameter.name)]
-    params = [*kept, Parameter(share, axes=parameter.axes)]
-    changed = claim.replace(params=params, let=claim.let | {parameter.name: definition}, name=claim.name)
-    box = Box(parameter, share, Domain.UNIT if lows and highs else Domain.POSITIVE)
+    share = Parameter(_fresh_name(claim, parameter, "share"), axes=parameter.axes)
+    definition = _within(_extreme("max", lows), _extreme("min", highs), name(share.name))
+    box = Box(parameter, share.name, Domain.UNIT if lows and highs else Domain.POSITIVE)
+    return _with_definition(so_far, box, share, definition)
+
+
+def _with_recurrence(so_far: Boxed, parameter: Parameter) -> Boxed | None:
+    """Under x[k+1] == f(x), only the first step is free."""
+    claim = so_far.claim
+    following = Node("at", (name(parameter.name), Node("+", (name("k"), number(1)))))
+    for bound in bounds_of(claim):
+        if bound.is_universal and bound.relation == "==" and bound.subject == following:
+            start = Parameter(_fresh_name(claim, parameter, "start"), axes=parameter.axes.removeprefix("k"))
+            variable = _fresh_name(claim, parameter, "now")
+            update = substitute(bound.formula, {parameter.name: name(variable)})
+            definition = Node("recurrence", (name(start.name), update), variable)
+            return _with_definition(so_far, Box(parameter, start.name, None), start, definition)
+    return None
+
+
+def _fresh_name(claim: Claim, parameter: Parameter, role: str) -> str:
+    fresh = f"{parameter.name[:40]}_{role}"
+    while fresh in claim.declared or fresh in claim.let:
+        fresh += "_"
+    return fresh
+
+
+def _with_definition(so_far: Boxed, box: Box, share: Parameter, definition: Node) -> Boxed:
+    claim = so_far.claim
+    kept = [one for one in claim.declarations if one != Parameter(box.parameter.name)]
+    changed = claim.replace(params=[*kept, share], let=claim.let | {box.parameter.name: definition}, name=claim.name)
     return Boxed(changed, (*so_far.boxes, box))
 
 
@@ -141,7 +167,7 @@ def _can_bound(claim: Claim, bound: Bound, parameter: Parameter) -> bool:
         return False
     if STATE in shape and "a" in parameter.axes and "s" not in parameter.axes:
         return False
-    return all(map(is_not_ahead, steps_read(plain)))
+    return all(map(is_not_ahead, steps_read(plain))) and not steps_back(plain)
 
 
 def unboxed(claim: Claim, searched: Boxed, found: Candidate) -> Candidate | None:
@@ -154,7 +180,7 @@ def unboxed(claim: Claim, searched: Boxed, found: Candidate) -> Candidate | None
         except (Undefined, Unsettled, InputError):
             continue
         # One that is merely close should stay as close.
-        for denominator in _DENOMINATORS if is_violation else _DENOMINATORS[-2:]:
+        for denominator in _DENOMINATORS if is_violation else _DENOMINATORS[-3:]:
             rounded = _with_values(draft, searched.boxes, values, denominator)
             outcome = rounded.examined(claim, [found.k])
             if outcome.violation or (outcome.tightest and not is_violation):
@@ -166,6 +192,8 @@ def _moved_in(draft: Draft, boxes: tuple[Box, ...], margin: Fraction) -> Draft:
     parameters = dict(draft.parameters)
     tables = dict(draft.tables)
     for box in boxes:
+        if box.domain is None:
+            continue
         scale = 1 - 2 * margin if box.domain is Domain.UNIT else 1
         if box.parameter.is_table:
             tables[box.share] = tables[box.share] * scale + margin
@@ -184,12 +212,13 @@ def _values_of_boxes(searched: Boxed, draft: Draft, k: int) -> dict[str, np.ndar
         judge.admits_instance()
         judge.at(k, list(judge.places()))
         for box in searched.boxes:
-            shape: tuple[int, ...] = (1, 1, 1)
-            if box.parameter.is_table:
-                shape = (
-                    instance.tables[box.share].as_far_as_read().length("k") or 1,
-                    *draft.tables[box.share].shape[1:],
-                )
+            steps = 1
+            if box.domain is None:
+                steps = int(farthest_step(claim, draft, k)) + _STEPS_BEYOND
+            elif box.parameter.is_table:
+                steps = instance.tables[box.share].as_far_as_read().length("k") or 1
+            places = draft.tables[box.share].shape[1:] if box.share in draft.tables else (1, 1)
+            shape = steps, *places
             values[box.parameter.name] = _entries(judge, claim.plain(name(box.parameter.name)), shape)
     return values
 

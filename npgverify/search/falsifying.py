@@ -53,13 +53,14 @@ def falsify(
     for table in claim.tables.values():
         table.require_rectangular()
     seconds = float(budget or (math.inf if instances else DEFAULT_SECONDS))
-    search = _Search(with_equations_solved(claim), seed, seconds, instances)
+    stated = with_equations_solved(claim)
+    search = _Search(stated, seed, seconds, instances)
     if search.space.is_empty:
         reach = f"up to {MOST_STATES} states, 1e15 actions and k = {MOST_STEPS:,}, and 1e-6 ≤ γ ≤ 1 - 1e-7"
         return Verdict(
             claim, NOT_APPLICABLE, notes=(f"Nothing in the search's range meets the hypotheses. It covers {reach}.",)
         )
-    require_searchable(search.claim, search.space)
+    require_searchable(stated, space_of(stated))
     try:
         search.explore(jobs, scheduler)
         search.simplify()
