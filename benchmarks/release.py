@@ -11,6 +11,8 @@ from benchmarks.timing import header, row, shown
 
 RELEASE = "d612032"
 MOST_LOSS = 1.1
+REPEATS = 9
+"""One timing varies by more than the loss that is allowed."""
 ROOT = Path(__file__).parent.parent
 
 
@@ -32,7 +34,6 @@ def main() -> None:
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
         with server(ROOT) as ours, server(folder) as theirs:
             for work in workloads.WORK:
-                repeats = 3 if "audit" in work or "falsify" in work else 9
-                turns = [(seconds(ours, work), seconds(theirs, work)) for _ in range(repeats)]
+                turns = [(seconds(ours, work), seconds(theirs, work)) for _ in range(REPEATS)]
                 now, then = map(min, zip(*turns, strict=True))
                 row(work, shown(now), shown(then), f"{now / then:.2f}", "met" if now <= MOST_LOSS * then else "MISSED")

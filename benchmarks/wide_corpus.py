@@ -1,7 +1,7 @@
 """Claims about any policy, table or update: true ones, and false ones made from them by one change each.
 
-The true ones are textbook results. The false ones are our own changes, and nobody's published statement. Each has a
-counterexample in wide_counterexamples.json, which the search never sees.
+The true ones are textbook results. The false ones are our own changes, and none is attributed to a paper. Each has a
+counterexample in wide_counterexamples.json. The search found those once, and never reads them.
 """
 
 import json

@@ -51,6 +51,7 @@ class BatchRun(ModelBatch):
         self._discounted = batch.moves * batch.gamma
         self._system = augmented(self._discounted, self._regrets)
         self._keeps_policies = keep_policies or reads_run(algorithm)
+        self._keeps_steps = keep_steps
         self.gaps = np.empty((steps + 1, *batch.rho.shape))
         self.masses = np.empty((steps + 1 if self._keeps_policies else 1, *self._regrets.shape))
         self.policies: Array | None = None
@@ -77,9 +78,11 @@ class BatchRun(ModelBatch):
             self.gaps[k] = gaps = solve(np.einsum("sab,sanb->snb", masses, self._system))
             if self._keeps_policies or not k:
                 self.masses[k] = masses
+            self._now = self._tables.point[K] = k
+            if k == self.steps > 0 and not self._keeps_steps:
+                break  # nothing would read the last update
             losses = np.einsum("sanb,nb->sab", self._discounted, gaps)
             losses += self._regrets
-            self._now = self._tables.point[K] = k
             logits = advance(BatchIterate(k, logits, masses, losses))
 
     def _first_logits(self) -> np.ndarray:

@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from npgverify.arithmetic.floats import EQUAL
 from npgverify.claims.claim import Claim
 from npgverify.engines.batch import Batch, BatchOptimum
-from npgverify.search.drafts import TOLERANCES, Candidate, batch_of, draft_of
+from npgverify.search.drafts import TOLERANCES, Candidate, draft_of
 from npgverify.search.mutating import Mutator
 from npgverify.search.planning import Plan
 from npgverify.search.probing import Probes, probe
 from npgverify.search.sampling import Sampler
+from npgverify.search.sightings import Closest, Example, without_equalities
 from npgverify.search.simulation import UNMET, scores
 from npgverify.search.space import Space
 
@@ -51,9 +51,8 @@ class Report:
     steps: int = 0
     found: Candidate | None = None
     """A violation that balls have confirmed."""
-    closest: Candidate | None = None
-    examples: list[Candidate] = field(default_factory=list)
-    """One instance that floats say meets the hypotheses, in ever finer fractions."""
+    closest: Closest | None = None
+    example: Example | None = None
     probes: Probes = field(default_factory=Probes)
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
 
@@ -104,21 +103,12 @@ class _Round:
         if not report.found and self.beyond.batch and time.time() < deadline:
             report.found = self._followed_in_balls()
         if plan.thorough and not report.found:
-            report.closest = self._closest_in_fractions()
+            score, nearest, i = self.closest
+            if nearest is not None:
+                report.closest = Closest(score, nearest.take(np.array([i])), plan.steps)
             report.probes = probe(self.claim, self.sampler, deadline)
             report.found = report.probes.found
         return report
-
-    def _closest_in_fractions(self) -> Candidate | None:
-        """The closest instance, in the simplest fractions that keep it about as close."""
-        score, batch, i = self.closest
-        if batch is None:
-            return None
-        drafts = [draft_of(self.claim, batch, i, tolerance) for tolerance in TOLERANCES]
-        table = _without_equalities(scores(self.claim, batch_of(self.claim, drafts), self.plan.steps))
-        best = table.max(axis=0)
-        chosen = int(np.argmax(best >= min(1.1 * score, best.max())))
-        return Candidate(float(best[chosen]), drafts[chosen], int(table[:, chosen].argmax()))
 
     def _children(self, leaders: Batch) -> Batch:
         parents = np.arange(self.plan.batch) % len(leaders)
@@ -134,16 +124,16 @@ class _Round:
         report.met += int((best > UNMET).sum())
         report.steps += int((table > UNMET).sum())
         self._note_ranges(batch)
-        if self.plan.thorough and report.met and not report.examples:
+        if self.plan.thorough and report.met and not report.example:
             k, i = np.argwhere(table > UNMET)[0].tolist()
-            report.examples = [Candidate(0.0, draft_of(self.claim, batch, i, room), k) for room in TOLERANCES]
+            report.example = Example(k, batch.take(np.array([i])))
         i = int(best.argmax())
         if best[i] > _CLEAR or (best[i] > 0 and self.ties < _ARTEFACTS):
             k = int(np.argmax(table[:, i] >= min(best[i], 1)))
             report.found = self._certified(batch, i, k, float(table[k, i]))
             self.artefacts += bool(best[i] > _CLEAR)
             self.ties += bool(best[i] <= _CLEAR)
-        table = _without_equalities(table)
+        table = without_equalities(table)
         best = table.max(axis=0)
         i = int(best.argmax())
         if best[i] > self.closest.figure:
@@ -196,11 +186,6 @@ def _expected_failures(table: np.ndarray) -> np.ndarray:
         steady = (late - middle > 1e-6) & (late - middle >= 0.999 * (middle - early)) & (early > UNMET)
         expected[cut] = np.where(steady, last[cut] - late / (late - middle), np.inf)
     return expected
-
-
-def _without_equalities(table: np.ndarray) -> np.ndarray:
-    """An equality, or a violation that balls did not confirm, is no summit and not worth showing."""
-    return np.where(table > -100 * EQUAL, -np.inf, table)
 
 
 def widen(ranges: dict[str, tuple[float, float]], name: str, low: float, high: float) -> None:

@@ -28,6 +28,8 @@ from npgverify.search.first_trials import require_searchable
 from npgverify.search.planning import OPENING_ROUNDS, Plan, plan_round
 from npgverify.search.probing import Probes
 from npgverify.search.shrinking import shrink
+from npgverify.search.sightings import Closest, Example
+from npgverify.search.simulation import UNMET
 from npgverify.search.space import MOST_STATES, MOST_STEPS, Space, space_of
 from npgverify.workers import parallel_map
 
@@ -36,7 +38,10 @@ _QUICK_INSTANCES = 256
 _LEAST_SHRINKING_SECONDS = 3
 _MOST_SHRINKING_SECONDS = 6
 """With tables, there is nearly always one more entry to simplify."""
-_MOST_EXAMPLES = 40
+_MOST_EXAMPLES = 10
+_MOST_CLOSEST = 12
+"""Some of them become equalities, or leave the hypotheses, when they are rounded."""
+_CLOSEST_IN_BALLS = 4
 
 
 def falsify(
@@ -105,8 +110,8 @@ class _Search:
         self.instances = self.met = self.steps = 0
         self.ranges: dict[str, tuple[float, float]] = {}
         self.found: Candidate | None = None
-        self.closest: list[Candidate] = []
-        self.examples: list[Candidate] = []
+        self.closest: list[Closest] = []
+        self.examples: list[Example] = []
         self.probes = Probes()
 
     def _rounds(self) -> Iterator[tuple[Claim, Space, Plan, float]]:
@@ -147,8 +152,10 @@ class _Search:
             widen(self.ranges, name, low, high)
         self.found = report.found
         self.probes.add(report.probes)
-        self.examples = sorted([*self.examples, *report.examples], key=lambda one: one.k)[:_MOST_EXAMPLES]
-        self.closest = sorted([*self.closest, *filter(None, [report.closest])], key=lambda one: -one.score)[:4]
+        if report.example:
+            self.examples = sorted([*self.examples, report.example], key=lambda one: one.k)[:_MOST_EXAMPLES]
+        if report.closest:
+            self.closest = sorted([*self.closest, report.closest], key=lambda one: -one.score)[:_MOST_CLOSEST]
 
     def simplify(self, *, afresh: bool = True) -> None:
         if self.found is None:
@@ -200,7 +207,7 @@ class _Search:
 
     def _best_outcome(self) -> tuple[Claim, Outcome, int]:
         """With the claim that it is about, and its step."""
-        candidates = [self.found] if self.found else self.closest
+        candidates = [self.found] if self.found else self._closest_in_fractions()
         outcomes = [(one.draft.examined(self.claim, [one.k]), one) for one in candidates]
         if not outcomes:
             return self._stated, Outcome(), 0
@@ -209,10 +216,13 @@ class _Search:
             return self._stated, stated.draft.examined(self._stated, [best.k]).with_finite_tables(), best.k
         return self.claim, outcome.with_finite_tables(), best.k
 
+    def _closest_in_fractions(self) -> list[Candidate]:
+        rounded = (one.in_fractions(self.claim) for one in self.closest)
+        return list(itertools.islice((one for one in rounded if one.score > UNMET), _CLOSEST_IN_BALLS))
+
     def _without_violation(self, closest: Outcome) -> tuple[str, list[str]]:
         """Floats do not decide even whether the hypotheses were met."""
-        examples = (example.draft.examined(self.claim, [example.k]) for example in self.examples)
-        if closest.met or self.probes.met or any(example.met for example in examples):
+        if closest.met or self.probes.met or any(example.is_confirmed(self.claim) for example in self.examples):
             alone = f"Floats could not evaluate the claim, so only {self.probes.met:,} points were tried, in balls."
             return NOT_REFUTED, [*([] if self.met else [alone]), "Finding no counterexample is not a proof."]
         if self.met:

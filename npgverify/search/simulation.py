@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import reduce
+from functools import lru_cache, reduce
 
 import numpy as np
 
@@ -117,6 +117,7 @@ class Simulation:
         gaps[np.broadcast_to(all_lost[:, None], gaps.shape)] = np.nan
 
 
+@lru_cache(maxsize=4096)  # it is asked for every batch
 def _reads_later_policy(node: Node) -> bool:
     if node.op == "at" and node.args[1] == number(0):
         return any(part.op == "at" for part in node.args[0].walk())
