@@ -148,7 +148,7 @@ class Claim:
             require_known(node, [*self.params, *self.let])
         self._definitions = written_out(self.let, self.declared)
         self.written_names = set().union(*map(free_names, written))
-        require_steady_tables([self.statement, *self.given, *self.assume], self.let, self.declared)
+        require_steady_tables([self.statement, *self.given, *self.assume], self.let, self._definitions, self.declared)
         self.rule = self.algorithm.substituted(self._definitions)
         """The algorithm, free of definitions."""
         self.rule.require_runnable()

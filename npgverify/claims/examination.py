@@ -14,7 +14,7 @@ from npgverify.claims.instance import Instance, Witness
 from npgverify.claims.judge import Finding, Findings, Judge, Place, Runs
 from npgverify.engines.formula_balls import Unclear
 from npgverify.engines.frames import Tower
-from npgverify.language.functions import LINEAR_SYSTEMS
+from npgverify.language.functions import FIXED_POINTS
 from npgverify.language.printer import to_text
 from npgverify.mdp.optimum import optimum
 from npgverify.progress import Progress
@@ -24,8 +24,9 @@ _PATIENCE = 4
 """After this many unsettled steps, a pass gives way to one with more precision."""
 _BEFORE_ANY_STEP = -1
 _FORMULA_COST = 100
-_SOFT_OPTIMUM_COST = 300
-"""Both in steps of a kernel at thousands of bits, where logarithms and exact forms take most of the time."""
+_SETUP_COST = 300
+"""Of one step by formula, and of what is solved once, such as the soft optimum. Both are in steps of a kernel at
+thousands of bits, where logarithms and exact forms take most of the time."""
 
 
 @dataclass
@@ -70,8 +71,8 @@ def precision_cap(instance: Instance, last_step: int) -> int:
 def _in_plain_steps(claim: Claim, last_step: int) -> int:
     """How many steps of a kernel cost as much."""
     is_by_formula = claim.needs_run and not claim.rule.kernel
-    solves = any(part.op in (*LINEAR_SYSTEMS, "soft_V_star") for node in claim.nodes for part in node.walk())
-    return _FORMULA_COST * last_step + _SOFT_OPTIMUM_COST if is_by_formula or solves else last_step
+    solves = any(part.op in FIXED_POINTS for node in claim.nodes for part in node.walk())
+    return _FORMULA_COST * last_step + _SETUP_COST if is_by_formula or solves else last_step
 
 
 def examine(

@@ -94,14 +94,20 @@ def written_out(definitions: Mapping[str, Node], declared: Mapping[str, Paramete
 
 
 def require_steady_tables(
-    written: Sequence[Node], definitions: Mapping[str, Node], declared: Mapping[str, Parameter]
+    written: Sequence[Node],
+    definitions: Mapping[str, Node],
+    resolved: Mapping[str, Node],
+    declared: Mapping[str, Parameter],
 ) -> None:
-    """A table without k can be given a formula that varies with k only if it is read at the current step alone."""
+    """A table without k can be given a formula that varies with k only if it is read at the current step alone.
+
+    `resolved` has the definitions written out.
+    """
     tables = [
         key for key in definitions if key in declared and declared[key].is_table and "k" not in declared[key].axes
     ]
     for key in tables:
-        if K not in axes(in_primitives(written_out(definitions, declared)[key])):
+        if K not in axes(in_primitives(resolved[key])):
             continue
         others = written_out({other: node for other, node in definitions.items() if other != key}, declared)
         parts = (part for node in written for part in substitute(node, others).walk())

@@ -75,3 +75,6 @@ ROW_OPERATIONS = frozenset({"greedy", "softmax", "project"})
 
 LINEAR_SYSTEMS = frozenset({"discounted", "visitation"})
 """For the formulas above only. discounted(p, x) is the W with W = x + γ·Σp·next(W), and visitation(p, mu) is d."""
+
+FIXED_POINTS = LINEAR_SYSTEMS | {"soft_V_star"}
+"""Each is solved for at all states together."""

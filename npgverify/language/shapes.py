@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from npgverify.arithmetic.axes import ACTION, NEXT, PLACES, STATE, K
 from npgverify.errors import InputError, quote
-from npgverify.language.functions import LINEAR_SYSTEMS, ROW_OPERATIONS, Takes
+from npgverify.language.functions import FIXED_POINTS, LINEAR_SYSTEMS, ROW_OPERATIONS, Takes
 from npgverify.language.tree import AGGREGATES, ARGUMENT, BINDERS, EVERYWHERE, Node, free_names
 from npgverify.language.vocabulary import PRIMITIVES
 
@@ -22,7 +22,7 @@ _AXES_GAINED = {
     # Which actions exist depends on the state.
     **{op: {STATE} for op in ("sum_a", "max_a", "min_a")},
     **{op: {STATE, ACTION} for op in ROW_OPERATIONS},
-    **{op: {STATE} for op in (*LINEAR_SYSTEMS, "soft_V_star")},
+    **{op: {STATE} for op in FIXED_POINTS},
 }
 _AXES_LOST = {
     EVERYWHERE: {STATE, ACTION},

@@ -11,7 +11,7 @@ from npgverify.arithmetic.axes import ACTION, STATE, K
 from npgverify.claims.claim import Claim
 from npgverify.engines.batch_run import reads_run
 from npgverify.evaluation.evaluator import reads_variable_in_place
-from npgverify.language.functions import LINEAR_SYSTEMS
+from npgverify.language.functions import FIXED_POINTS
 from npgverify.language.shapes import axes
 from npgverify.language.tree import FOLDS, Node
 from npgverify.search.focusing import Focus, focuses
@@ -125,7 +125,7 @@ def _cost(claim: Claim, size: int, width: int, steps: int) -> float:
     """Of one instance."""
     pairs = size * width
     solve = pairs * (size + 1) + size**3 / 3
-    systems = {part for node in _formulas(claim) for part in node.walk() if part.op in (*LINEAR_SYSTEMS, "soft_V_star")}
+    systems = {part for node in _formulas(claim) for part in node.walk() if part.op in FIXED_POINTS}
     comparing = 2 * pairs if claim.axes & {STATE, ACTION} else 0
     of_run = (steps + _SETUP_STEPS) * (solve + comparing + _SCALAR_WORK) + steps * len(systems) * solve
     return of_run * (1 + steps / 4) if is_quadratic(claim) else of_run
