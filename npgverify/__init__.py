@@ -10,7 +10,7 @@ from npgverify import display
 __version__ = "0.1.0"
 
 _HOMES = {
-    "api": "assert_holds audit check claim compare falsify prove replay solve to_latex",
+    "api": "assert_holds audit check claim compare falsify lemma prove replay solve to_latex verify",
     "claims.certificate": "Certificate",
     "claims.claim": "Claim",
     "claims.toml_format": "read_claims",
@@ -30,14 +30,27 @@ _MODULES = {"families": "mdp.families", "formulas": "catalogue.khodadadian2021.f
 __all__ = [
     "MDP", "Algorithm", "Certificate", "Claim", "Derivation", "InputError", "Notice", "Trajectory", "Undecided",
     "Verdict", "assert_holds", "audit", "check", "claim", "compare", "falsify", "families", "formulas", "from_arrays",
-    "load", "prove", "read_claims", "replay", "run", "solve", "stream", "survey", "to_latex",
+    "lemma", "load", "prove", "read_claims", "replay", "run", "solve", "stream", "survey", "to_latex", "verify",
 ]  # fmt: skip
 
 TYPE_CHECKING = False  # as typing.TYPE_CHECKING, without the cost of importing typing
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from npgverify.api import assert_holds, audit, check, claim, compare, falsify, prove, replay, solve, to_latex
+    from npgverify.api import (
+        assert_holds,
+        audit,
+        check,
+        claim,
+        compare,
+        falsify,
+        lemma,
+        prove,
+        replay,
+        solve,
+        to_latex,
+        verify,
+    )
     from npgverify.catalogue.khodadadian2021 import formulas
     from npgverify.catalogue.khodadadian2021.simulation import survey
     from npgverify.claims.certificate import Certificate

@@ -6,7 +6,6 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from npgverify.catalogue.papers import CLAIMS, ENTRIES, FIRST, find
@@ -28,7 +27,8 @@ from npgverify.mdp.optimum import Optimum, optimum
 
 if TYPE_CHECKING:
     from npgverify.catalogue.khodadadian2021.simulation import Comparison
-    from npgverify.derivation.proving import ProofReport
+    from npgverify.derivation.derivation import Derivation
+    from npgverify.derivation.reports import ProofReport
 
 _ID = re.compile(r"\s*[A-Za-z][\w.-]*(?: [\w.-]+)?\s*")
 
@@ -36,6 +36,12 @@ _ID = re.compile(r"\s*[A-Za-z][\w.-]*(?: [\w.-]+)?\s*")
 def looks_like_id(source: object) -> bool:
     """A claim in words has a relation, and an ID has none."""
     return isinstance(source, str) and bool(_ID.fullmatch(source))
+
+
+def names_a_statement(source: object) -> bool:
+    """Rather than a file or a folder, which comes first."""
+    is_a_name = isinstance(source, str) and not source.endswith(".py") and not {"/", os.sep} & set(source)
+    return is_a_name and not os.path.exists(str(source))
 
 
 def claim(source: Claim | Formula, **options: Any) -> Claim:
@@ -219,26 +225,63 @@ def replay(certificate: object) -> Verdict:
     return replaying.replay(dict(data) if isinstance(data, Mapping) else data, CLAIMS)
 
 
+def verify(
+    claim: Claim | Formula, *, budget: float | None = None, seed: int = 0, jobs: int = 1, **options: Any
+) -> Verdict:
+    """Try both to prove a claim for every MDP and to refute it. If neither works, the verdict is that of the search.
+
+    Args:
+        claim: An ID, a formula or a Claim.
+        budget: In seconds. The default is 30.
+        seed: Of the search for a counterexample.
+        jobs: Its worker processes, or -1 for one on each core.
+        **options: Those of `Claim`.
+
+    >>> verify("V(p) <= H", params="p:policy").verdict
+    'proved'
+    """
+    from npgverify.derivation import verifying
+
+    return _in_context(verifying.verify(_as_claim(claim, **options), budget, seed, jobs))
+
+
 def prove(source: object = None, *, jobs: int = 1) -> list[ProofReport]:
     """Check derivations step by step.
 
     Args:
-        source: A Derivation, several, or a Python file or folder, which is run. The default is the paper's.
+        source: A Derivation, several, a statement's ID, or a Python file or folder, which is run. The default is all
+            of the paper's.
         jobs: Worker processes, or -1 for one on each core.
     """
+    from npgverify.derivation import shipped
     from npgverify.derivation.derivation import Derivation
     from npgverify.derivation.discovery import derivations_in
     from npgverify.derivation.proving import prove_all
 
     if source is None:
-        home = Path(__file__).parent.parent
-        source = home / "proofs" if (home / "pyproject.toml").exists() else home / "npgverify_proofs"
+        source = shipped.folder()
+    elif names_a_statement(source):
+        source = shipped.derivations_of(str(source))
     derivations = []
     for item in derivations_in(source) if isinstance(source, str | os.PathLike) else listed(source):
         if not isinstance(item, Derivation):
             raise InputError(f"prove takes a Derivation, a list of them or a path, not {quote(item)}.")
         derivations.append(item)
     return Results(prove_all(derivations, jobs))
+
+
+def lemma(name: str) -> Derivation:
+    """A lemma of the library, for `using=` and for `prove`.
+
+    Args:
+        name: Such as "performance difference". docs/proofs.md lists them.
+
+    >>> lemma("monotonicity").claim.text
+    'V[k + 1] >= V'
+    """
+    from npgverify.derivation.library import find_lemma
+
+    return find_lemma(name).derivation
 
 
 def compare(mdp: object = None, steps: int = 100, *, gamma: object = None) -> Comparison:

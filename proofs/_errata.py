@@ -10,8 +10,8 @@ from flint import arb, fmpq
 import npgverify
 from npgverify.language.printer import to_text
 from npgverify.report.blocks import Text
-from npgverify.report.documents import instance, statement
 from npgverify.report.markup import markdown_of
+from npgverify.report.statements import instance, statement
 
 HERE = Path(__file__).parent
 _MARKED = re.compile(r"(<!-- computed: (\S+) (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)

@@ -1,24 +1,22 @@
-"""Every adaptive step contracts the sup norm, by the factor γ + (1-γ)θ, where θ = exp(-L_k)/A."""
+"""Every adaptive step contracts the sup norm, by the factor γ + (1-γ)θ, where θ = exp(-L_k)/A. The level is any."""
 
-from monotonicity import monotonicity
+from npgverify import Claim, Derivation, lemma
 
-from npgverify import Derivation
-
-adaptive_rate = proof = Derivation(
-    "adaptive-rate", "adaptive-rate", let={"best": "max_a(Q)", "new_mean": "sum_a(pi[k+1]*Q)"}, steps=3
+ANY_LEVEL = {"params": "level[k]", "adaptive": "level", "assume": "level >= 0", "let": {"theta": "exp(-level)/A"}}
+CONTRACTS = Claim("sup_gap[k+1] <= (gamma + (1 - gamma)*theta)*sup_gap", **ANY_LEVEL)
+contraction = proof = Derivation(
+    "adaptive-contraction", CONTRACTS, let={"best": "max_a(Q)", "new_mean": "sum_a(pi[k+1]*Q)"}
 )
 
-proof.scalar(
-    "what (3.1) buys",
-    "x lead step level",
-    "exp(-step*lead)/x <= exp(-level)/A",
-    ["x > 0", "lead > 0", "step >= (level + log(A) - log(x))/lead"],
+shrinks = proof.step(
+    "other actions shrink by θ", "pi[k+1] <= theta*pi", "Q < best", using=lemma("other actions shrink")
 )
-shrinks = proof.step("other actions shrink by θ", "pi[k+1] <= theta_k*pi", "Q < best")
-near_greedy = proof.step("sum over actions", "best - new_mean <= theta_k*(best - V)", using=shrinks)
-improves = proof.step("the next value is at least the new mean", "new_mean <= V[k+1]", using=monotonicity)
+weighted = proof.step("weight them by their loss", "pi[k+1]*(best - Q) <= theta*pi*(best - Q)", using=shrinks)
+added = proof.step("sum over actions", "sum_a(pi[k+1]*(best - Q)) <= theta*sum_a(pi*(best - Q))", using=weighted)
+near_greedy = proof.step("the step is nearly greedy", "best - new_mean <= theta*(best - V)", using=added)
+improves = proof.step("the next value is at least the new mean", "new_mean <= V[k+1]", using=lemma("NPG improves"))
 contracts = proof.step(
-    "the Bellman operator contracts", "V_star - best <= gamma*sup_gap", cite="the contraction of the Bellman operator"
+    "the Bellman operator contracts", "V_star - best <= gamma*sup_gap", using=lemma("greedy step contracts")
 )
 mixture = proof.scalar(
     "mix the two",
@@ -26,14 +24,19 @@ mixture = proof.scalar(
     "z <= (gamma + (1 - gamma)*t)*n",
     ["0 <= t <= 1", "x <= n", "y <= gamma*n", "z - y <= t*(x - y)"],
 )
+share = proof.scalar("θ is at most 1", "x", "exp(-x)/A <= 1", "x >= 0")
 per_state = proof.step(
     "at each state",
-    "state_gap[k+1] <= (gamma + (1 - gamma)*theta_k)*sup_gap",
+    "state_gap[k+1] <= (gamma + (1 - gamma)*theta)*sup_gap",
     using=[
         near_greedy,
         improves,
         contracts,
-        mixture.at(t="theta_k", x="state_gap", y="V_star - best", z="state_gap[k+1]", n="sup_gap"),
+        share.at(x="level"),
+        mixture.at(t="theta", x="state_gap", y="V_star - best", z="state_gap[k+1]", n="sup_gap"),
     ],
 )
-proof.conclude(per_state, steps=14, gap="the bound holds at every state, so it holds for the largest gap")
+proof.conclude(per_state)
+
+adaptive_rate = Derivation("adaptive-rate", "adaptive-rate", steps=14)
+adaptive_rate.conclude(contraction)

@@ -4,7 +4,5 @@ from npgverify import Derivation
 
 lemma_3_3 = proof = Derivation("lemma-3.3", "lemma-3.3")
 
-optimality = proof.step(
-    "V* is the largest Q*", "V_star == max_a(reward + gamma*next(V_star))", cite="Bellman's optimality equation"
-)
+optimality = proof.step("V* is the largest Q*", "V_star == max_a(Q_star)")
 proof.conclude(optimality)

@@ -1,23 +1,32 @@
 """Lemma 3.5 with H²/A for H: the next policy is that of (3.4), but for a share of at most θ."""
 
-from adaptive_rate import shrinks
-from lemma_3_1 import lemma_3_1
-from lemma_3_2 import lemma_3_2
-
-from npgverify import Derivation
+from npgverify import Derivation, lemma
+from npgverify.language.vocabulary import GREEDY_POLICY
 
 TERMS = {
-    "stray": "max_s(sum_a(if(Q < max_a(Q), pi[k+1], 0)))",
-    "mean_advantage": "max_s(abs(sum_a(pi[k+1]*(greedy_state_gap - regret - gamma*next(greedy_state_gap)))))",
+    "tilde": GREEDY_POLICY,
+    "theta": "exp(-L_k)/A",
+    "is_best": "if(Q == max_a(Q), 1, 0)",
+    "mass": "sum_a(is_best*pi)",
+    "factor": "exp(eta_k*max_a(Q))/sum_a(pi*exp(eta_k*Q))",
 }
 lemma_3_5_repaired = proof = Derivation("lemma-3.5-repaired", "lemma-3.5-repaired", let=TERMS, steps=2)
 
-difference = proof.step(
-    "Lemma 3.2, with its factor H", "abs(state_gap[k+1] - greedy_state_gap) <= H*mean_advantage", using=lemma_3_2
+shares = proof.step(
+    "greedy actions share equally", "greedy(Q)*sum_a(is_best) == is_best", using=lemma("axiom: greedy").at(U="Q")
 )
-mixture = proof.step("only the stray share counts", "mean_advantage <= H*stray", using=lemma_3_1)
-share = proof.step("the stray share", "stray <= exp(-L_k)/A", using=shrinks)
-product = proof.scalar("multiply", "x y z u", "x <= H^2*u/A", ["x <= H*y", "y <= H*z", "z <= u/A"])
+added = proof.step("their mass", "sum_a(pi*greedy(Q))*sum_a(is_best) == mass and mass > 0", using=shares)
+kept = proof.step("π is kept on them", "tilde*sum_a(pi*greedy(Q)) == pi*greedy(Q)", using=added)
+limit = proof.step("the policy (3.4)", "tilde*mass == is_best*pi", using=[kept, added, shares])
+grows = proof.step(
+    "greedy actions grow by one factor", "pi[k+1] == factor*pi", "Q == max_a(Q)", using=lemma("NPG update")
+)
+each = proof.step(
+    "the others shrink by θ", "pi[k+1] <= factor*is_best*pi + theta*pi", using=[grows, lemma("other actions shrink")]
+)
+total = proof.step("add over actions", "sum_a(pi[k+1]) <= factor*mass + theta*sum_a(pi)", using=each)
+share = proof.step("so the greedy ones get all but θ", "factor*mass >= 1 - theta", using=total)
+same = proof.step("in the proportions of (3.4)", "pi[k+1] >= factor*is_best*pi", using=grows)
+mixture = proof.step("the next policy is a mixture", "pi[k+1] >= (1 - theta)*tilde", using=[same, limit, share])
 proof.scalar("the printed lemma holds when A ≥ H", "u", "H^2*u/A <= H*u", ["u > 0", "A >= H"])
-values = {"x": "abs(state_gap[k+1] - greedy_state_gap)", "y": "mean_advantage", "z": "stray", "u": "exp(-L_k)"}
-proof.conclude(difference, mixture, share, product.at(**values), steps=8)
+proof.conclude(mixture, lemma("nearby policies").at(p="tilde", q="pi[k+1]", c="theta"), steps=8)

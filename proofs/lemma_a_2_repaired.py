@@ -1,25 +1,21 @@
 """Lemma A.2 with D = H·log(A)/η + γH² for C. The gaps of all iterations add up to at most D, at every state."""
 
-from lemma_3_1 import lemma_3_1
-from monotonicity import SOFT_VALUE, monotonicity
-
-from npgverify import Derivation
+from npgverify import Derivation, lemma
 
 SUMS = {"total": "sum(j, 1, k, state_gap[j])", "earlier": "sum(j, 0, k - 1, state_gap[j])"}
-lemma_a_2_repaired = proof = Derivation("lemma-a.2-repaired", "lemma-a.2-repaired", let=SOFT_VALUE | SUMS, steps=6)
+lemma_a_2_repaired = proof = Derivation("lemma-a.2-repaired", "lemma-a.2-repaired", let=SUMS, steps=6)
 
-one_step = proof.step("one step in logarithms", "pi[k+1] == pi*exp(eta*(Q - z))", expect="proved")
 unrolled = proof.step(
-    "unroll the update", "pi == exp(eta*sum(j, 0, k - 1, (Q - z)[j]))/A", using=one_step, induction=0, expect="proved"
+    "unroll the update; no probability is above 1",
+    "eta*(total - gamma*next(earlier) - k*regret) <= log(A)",
+    using=lemma("unrolled update"),
 )
-soft = proof.step("z is below the next value", "V_star - z >= state_gap[k+1]", using=monotonicity)
-at_optimal = proof.step(
-    "read it at an optimal action", "total <= log(A)/eta + gamma*next(earlier)", "regret == 0", using=[unrolled, soft]
-)
-largest = proof.step(
-    "take the largest state", "max_s(total) <= log(A)/eta + gamma*(max_s(total) + H)", using=[at_optimal, lemma_3_1]
-)
-solved = proof.scalar("solve for the sum", "x", "x <= D", "x <= log(A)/eta + gamma*(x + H)")
-summed = proof.step("the sum is at most D", "max_s(total) <= D", using=[largest, solved.at(x="max_s(total)")])
-last = proof.step("the last gap is the least", "k*sup_gap <= max_s(total)", using=monotonicity)
+earlier = proof.step("the first gap is at most H", "earlier <= max_s(total) + H", using=lemma("earlier gaps"))
+mean = proof.step("take the mean over next states", "next(earlier) <= max_s(total) + H", using=earlier)
+BOUND = "log(A)/eta + gamma*(max_s(total) + H)"
+at_optimal = proof.step("read it at an optimal action", f"total <= {BOUND}", "regret == 0", using=[unrolled, mean])
+each = proof.step("every state has one", f"total <= {BOUND}", using=[at_optimal, lemma("some action is optimal")])
+largest = proof.step("take the largest state", f"max_s(total) <= {BOUND}", using=each)
+summed = proof.step("solve for the sum", "max_s(total) <= D", using=largest)
+last = proof.step("the last gap is the least", "k*sup_gap <= max_s(total)", using=lemma("last gap is the least"))
 proof.conclude(summed, last, steps=2000)

@@ -1,18 +1,17 @@
 """Lemma E.2 when b ≥ 1 and c + log a ≥ 0. Then each term of the sum is at most the right side over k.
 
-As in the paper's proof, k is the index i of a term, and n the paper's k.
+In the first steps m is the index of a term.
 """
-
-from lemma_e_2 import TERMS
 
 from npgverify import Derivation
 
-lemma_e_2_repaired = proof = Derivation("lemma-e.2-repaired", "lemma-e.2-repaired", params="n", let=TERMS, steps=8)
+lemma_e_2_repaired = proof = Derivation("lemma-e.2-repaired", "lemma-e.2-repaired", let={"c0": "c + log(a)"}, steps=8)
+TERM = ["1 < p <= 2", "a > 0", "b >= 1", "L > 0", "c0 >= 0", "1 <= m <= k"]
+LOG_TERM = "p^m*log(a) + (p^m - 1)/(p - 1)*log(b) + (p^(m + 1) - (m + 1)*p + m)/(p - 1)^2*log(p)"
+DROPPED = "m*log(p)/(p - 1) + log(b)/(p - 1) + p*log(p)/(p - 1)^2"
 
-exponent = proof.step("the exponent", "log_term == p^k*c0 + dropped", "1 <= k <= n", expect="proved")
-first = proof.step("first inequality", "<= p^k*c0", expect="proved")
-second = proof.step("second inequality", "<= p^n*c0", expect="proved")
-term = proof.chain("the exponent of each term", exponent, first, second, expect="proved")
-proof.scalar("each term", "x y z", "exp(x - z) <= exp(y - z)", "x <= y")
-proof.scalar("add k terms", "total x y", "total + x <= (k + 1)*y", ["total <= k*y", "x <= y"])
-proof.conclude(term, gap="exponentiate the bound on each term's exponent, and add the k terms")
+exponent = proof.scalar("the exponent", "m", f"{LOG_TERM} == p^m*c0 - ({DROPPED})", TERM)
+first = proof.scalar("first inequality", "m", f"{DROPPED} >= 0", TERM)
+second = proof.scalar("second inequality", "m", "p^m*c0 <= p^k*c0", TERM)
+each = proof.scalar("each term", "m", f"exp({LOG_TERM}) <= exp(p^k*c0)", TERM, using=[exponent, first, second])
+proof.conclude(each)

@@ -1,17 +1,19 @@
 """Values never fall, for any positive step. The repairs rest on this."""
 
-from npgverify import Claim, Derivation
+from npgverify import Claim, Derivation, lemma
 
-SOFT_VALUE = {"z": "log(sum_a(pi*exp(eta*Q)))/eta"}
+SOFT_VALUE = {"Z": "sum_a(pi*exp(eta*Q))", "z": "log(Z)/eta"}
 claim = Claim("V <= z <= sum_a(pi[k+1]*Q) <= V[k+1] <= V_star", let=SOFT_VALUE)
 monotonicity = proof = Derivation("monotonicity", claim, steps=3)
 
-jensen = proof.step("soft value", "V <= z", cite="Jensen's inequality")
-update = proof.step("the update in logarithms", "pi[k+1] == pi*exp(eta*Q)/sum_a(pi*exp(eta*Q))", expect="proved")
-gibbs = proof.step(
-    "z is the new mean less a divergence", "z <= sum_a(pi[k+1]*Q)", using=update, cite="Gibbs' inequality"
+jensen = proof.step("Jensen's inequality", "exp(eta*V) <= Z", using=lemma("Jensen").at(p="pi", U="eta*Q"))
+soft = proof.step("soft value", "eta*V <= log(Z)", using=jensen)
+mean = proof.step("z is at most the new mean", "log(Z) <= eta*sum_a(pi[k+1]*Q)", using=lemma("normaliser from above"))
+raised = proof.step("so the mean has risen", "V <= z <= sum_a(pi[k+1]*Q)", using=[soft, mean])
+iterated = proof.step(
+    "iterate the new policy's operator",
+    "sum_a(pi[k+1]*Q) <= V[k+1]",
+    using=[raised, lemma("improvement").at(p="pi", q="pi[k+1]")],
 )
-proof.scalar("the operator is monotone", "r x y", "r + gamma*x <= r + gamma*y", "x <= y")
-iterated = proof.step("iterate it", "sum_a(pi[k+1]*Q) <= V[k+1]")
-optimal = proof.step("optimality", "V[k+1] <= V_star", expect="proved")
-proof.conclude(jensen, gibbs, iterated, optimal)
+optimal = proof.step("optimality", "V[k+1] <= V_star")
+proof.conclude(raised, iterated, optimal)

@@ -3,20 +3,31 @@
 On one state, `regret` is r* - r(a), so exp(ηK·r(a)) is exp(-ηK·regret) up to a factor that cancels.
 """
 
-from npgverify import Derivation
+from one_state import error
+
+from npgverify import Derivation, lemma
 
 WEIGHTS = {"w": "exp(-eta*k*regret)", "Z": "sum_a(w)"}
 proposition_3_1 = proof = Derivation("proposition-3.1", "proposition-3.1", let=WEIGHTS)
 
-closed_form = proof.step("closed form of the iterate", "pi == w/Z", induction=0, expect="proved")
-error = proof.step("the error", "gap == H*sum_a(regret*w)/Z", using=closed_form, expect="proved")
-second_best = proof.step("keep a second-best action", "sum_a(regret*w) >= Delta*exp(-eta*k*Delta)")
-proof.step("no weight is above 1", "w <= 1", expect="proved")
-normaliser = proof.step("so their sum is at most A", "0 < Z <= A")
-quotient = proof.scalar(
-    "divide", "x y", "H*x/y >= H*Delta/A*exp(-eta*Delta*k)", ["x >= Delta*exp(-eta*k*Delta)", "0 < y <= A"]
+closed_form = proof.step("closed form of the iterate", "pi*Z == w", using=lemma("one state's iterates"))
+weighted = proof.step("the error", "gap*Z == H*sum_a(regret*w)", using=[error, closed_form])
+term = proof.step(
+    "one term of the sum",
+    "sum_a(regret*w) >= Delta*exp(-eta*k*Delta)",
+    "regret == Delta",
+    using=proof.step("no term is negative", "sum_a(regret*w) >= regret*w"),
 )
-proof.conclude(error, second_best, normaliser, quotient.at(x="sum_a(regret*w)", y="Z"))
+second_best = proof.step(
+    "keep a second-best action",
+    "sum_a(regret*w) >= Delta*exp(-eta*k*Delta)",
+    using=[term, lemma("least regret is attained")],
+)
+small = proof.step("no weight is above 1", "w <= 1")
+normaliser = proof.step(
+    "so their sum is at most A", "gap*Z <= gap*A", using=proof.step("add them", "Z <= A", using=small)
+)
+proof.conclude(weighted, second_best, normaliser)
 
 theorem_c_1_lower = Derivation("theorem-c.1-lower", "theorem-c.1-lower")
 theorem_c_1_lower.conclude(proposition_3_1)

@@ -7,8 +7,9 @@ from npgverify import Derivation
 proposition_3_2_repaired = proof = Derivation("proposition-3.2-repaired", "proposition-3.2-repaired", steps=600)
 
 negative = proof.step("bad actions are below V", "Q < V", ["k >= kappa", "regret > 0"], using=b3)
-centred = proof.step("advantages have mean 0", "sum_a(pi*Adv) == 0", steps=4)
-some = proof.step(
-    "so an optimal action reaches V", "V <= max_a(optimal*Q)", "k == ceil(kappa)", using=[negative, centred]
+centred = proof.step("advantages have mean 0", "V <= max_a(Q)")
+optimal = proof.step(
+    "an action that reaches V is optimal", "Q <= max_a(optimal*Q)", ["k >= kappa", "Q >= V"], using=negative
 )
+some = proof.step("so an optimal action reaches V", "V <= max_a(optimal*Q)", "k >= kappa", using=[centred, optimal])
 proof.conclude(negative, some)

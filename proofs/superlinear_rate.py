@@ -1,29 +1,45 @@
 """Super-linear convergence of R-order p on every finite MDP, without (3.6) or (3.7).
 
-Once γ times the sup gap is below Δ, no bad action is greedy, so each shrinks by θ_k at every step.
+Once the sup gap is below Δ, no bad action is greedy, so each shrinks by θ_k at every step.
 """
 
-from adaptive_rate import adaptive_rate, shrinks
-from lemma_3_2 import lemma_3_2
+from adaptive_rate import contraction
 
-from npgverify import Derivation
+from npgverify import Derivation, lemma
 
-superlinear_rate = proof = Derivation("superlinear-rate", "superlinear-rate", let={"theta_k": "exp(-L_k)/A"}, steps=14)
+TERMS = {
+    "theta": "exp(-L_k)/A",
+    "speed": "log(2/(1 + gamma))",
+    "bad": "if(regret > 0, pi, 0)",
+    "product": "A^(kappa - k)*exp(-L*(p^k - p^kappa)/(p - 1))",
+}
+superlinear_rate = proof = Derivation("superlinear-rate", "superlinear-rate", given="Delta > 0", let=TERMS, steps=14)
 
-proof.scalar("θ is at most 1/2", "x", "gamma + (1 - gamma)*exp(-x)/A <= (1 + gamma)/2", ["x >= 0", "A >= 2"])
-linear = proof.step("linear convergence", "sup_gap <= H*((1 + gamma)/2)^k", using=adaptive_rate)
-proof.scalar("the threshold", "x y", "exp(x - k*y) < 1", ["y > 0", "k >= floor(x/y) + 1"])
-close = proof.step("close after κ", "gamma*sup_gap < Delta", "k >= kappa", using=linear)
-proof.scalar(
-    "a bad action is then not greedy",
-    "g x y n",
-    "-g - gamma*x < -gamma*y",
-    ["g >= Delta", "x >= 0", "y <= n", "gamma*n < Delta"],
+half = proof.step("θ is at most 1/2", "theta <= 1/2")
+speed = proof.scalar("the linear rate", "", "speed > 0 and exp(-speed) == (1 + gamma)/2")
+factor = proof.step("the factor of each step", "gamma + (1 - gamma)*theta <= exp(-speed)", using=[half, speed])
+one_step = proof.step("one step", "sup_gap[k+1] <= exp(-speed)*sup_gap", using=[contraction, factor])
+linear = proof.step("linear convergence", "sup_gap <= H*exp(-k*speed)", using=one_step, induction=0)
+positive = proof.step("κ is at least 1", "kappa >= 1", using=speed)
+rounded = proof.scalar("round up", "x y", "k*y > x", ["y > 0", "k >= floor(x/y) + 1"])
+past = proof.step(
+    "the threshold", "k*speed > log(H/Delta)", "k >= kappa", using=[speed, rounded.at(x="log(H/Delta)", y="speed")]
 )
-not_greedy = proof.step("no bad action is greedy", "Q < max_a(Q)", ["k >= kappa", "regret > 0"], using=close)
-shrinking = proof.step(
-    "the bad mass shrinks", "bad_mass[k+1] <= theta_k*bad_mass", "k >= kappa", using=[not_greedy, shrinks]
+close = proof.step("close after κ", "sup_gap < Delta", "k >= kappa", using=[linear, past])
+not_greedy = proof.step(
+    "no bad action is greedy",
+    "Q < max_a(Q)",
+    ["k >= kappa", "regret > 0"],
+    using=[close, proof.step("the best reaches V", "V <= max_a(Q)")],
 )
-value = proof.step("by Lemma 3.2", "sup_gap <= H^2*bad_mass", using=lemma_3_2)
-proof.scalar("the exponents add up", "", "sum(j, 0, k - 1, p^j) == (p^k - 1)/(p - 1)", "p > 1", induction=0)
-proof.conclude(shrinking, value, gap="multiply the factors θ from κ to k - 1, starting from a bad mass of at most 1")
+each = proof.step(
+    "each shrinks", "bad[k+1] <= theta*bad", "k >= kappa", using=[not_greedy, lemma("other actions shrink")]
+)
+added = proof.step("add over actions", "sum_a(bad[k+1]) <= theta*sum_a(bad)", "k >= kappa", using=each)
+exponents = proof.step("the exponents add up", "product[k+1] == theta*product", using=speed)
+start = proof.step("no mass is above 1", "sum_a(bad) <= 1")
+mass = proof.step(
+    "the bad mass", "sum_a(bad) <= product", "k >= kappa", using=[speed, positive, start, added, exponents], induction=0
+)
+value = proof.step("by Lemma 3.2", "sup_gap <= H^2*bad_mass", using=lemma("gap and bad actions"))
+proof.conclude(speed, mass, value)

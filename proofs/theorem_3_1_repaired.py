@@ -1,7 +1,6 @@
 """Theorem 3.1 with κ = λD/Δ follows from the exact rate. So does the printed one, whenever λC ≥ D."""
 
 from exact_rate import exact_rate
-from lemma_3_1 import lemma_3_1
 
 from npgverify import Derivation
 
@@ -21,7 +20,7 @@ product = proof.scalar(
     "compare the bounds", "x u v w", "x <= H^2*exp(w)", ["x <= (1 - 1/A)*H^2*exp(u)*exp(v)", "u + v <= w"]
 )
 EXPONENT = "-(k - kappa)*(1 - 1/lambda)*eta*Delta"
-at_rho = proof.step("a mean is at most the largest", "gap <= sup_gap <= H", using=lemma_3_1, steps=12)
+at_rho = proof.step("a mean is at most the largest", "gap <= sup_gap <= H")
 late = proof.step(
     "for K ≥ κ",
     f"sup_gap <= H^2*exp({EXPONENT})",

@@ -5,19 +5,20 @@ is assumed only of NPG's own iterates; the step is tried under the hypothesis as
 """
 
 from lemma_3_5 import lemma_3_5
-from lemma_a_1 import lemma_a_1
 from lemma_e_1 import lemma_e_1
 from lemma_e_2 import lemma_e_2
 
-from npgverify import Derivation, claim
+from npgverify import Derivation, claim, lemma
 
 theorem_3_3 = proof = Derivation("theorem-3.3", "theorem-3.3", steps=3)
 ASSUMED = ["k >= 1", *claim("theorem-3.3").given]
 
-first = proof.step("first line", "gap[k+1] <= greedy_gap[k-1] + abs(gap - greedy_gap[k-1])", ASSUMED, using=lemma_a_1)
+first = proof.step(
+    "first line", "gap[k+1] <= greedy_gap[k-1] + abs(gap - greedy_gap[k-1])", ASSUMED, using=lemma("monotonicity")
+)
 a = proof.step("(a)", "abs(gap - greedy_gap[k-1]) <= H*exp(-L_k)", ASSUMED, using=lemma_3_5, expect="refuted")
 b = proof.step("(b)", "greedy_gap == sum_s(rho*abs(greedy_state_gap))", expect="proved")
-c = proof.step("(c)", "greedy_gap[k-1] <= b*gap[k-1]^p", ASSUMED)
+c = proof.step("(c)", "greedy_gap[k-1] <= b*gap[k-1]^p", ASSUMED, expect="checked")
 d = proof.scalar(
     "(d), the first term of (E.1)",
     "b x",

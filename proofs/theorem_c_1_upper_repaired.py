@@ -1,29 +1,30 @@
 """Theorem C.1 with D for C in κ_b, and the scalar steps behind its two other repairs."""
 
-from lemma_3_1 import lemma_3_1
-from lemma_a_2_repaired import lemma_a_2_repaired
-from lyapunov import WEIGHTS, lyapunov
+from lyapunov import least_loss, lyapunov, most_loss
+from one_state import WEIGHTS
 from proposition_3_1 import closed_form
 
-from npgverify import Derivation
+from npgverify import Derivation, lemma
 
 theorem_c_1_upper_repaired = proof = Derivation(
     "theorem-c.1-upper-repaired", "theorem-c.1-upper-repaired", let=WEIGHTS, steps=200
 )
 
-bound = proof.step("by the repaired Lemma A.2", "gap <= D/k", "k >= 1", using=lemma_a_2_repaired)
-least_loss = proof.step("a bad action loses at least Δ", "gap >= H*Delta*(1 - good_mass)", steps=12)
-threshold = proof.scalar(
+bound = proof.step("by the repaired Lemma A.2", "k*gap <= D", "k >= 1", using=lemma("one over k"))
+least_loss = proof.step("a bad action loses at least Δ", "gap >= H*Delta*(1 - good_mass)", using=least_loss)
+positive = proof.step("κ_b is at least 1", "kappa_b >= 1 and exp(-eta*Delta*lambda) < 1")
+solved = proof.scalar("clear the denominators", "x y", "k*H*Delta*y >= x*H", ["y > 0", "k >= ceil(x/Delta/y)"])
+threshold = proof.step(
     "κ_b is where the bad mass is small enough",
-    "x m",
-    "m >= exp(-eta*Delta*lambda)",
-    ["lambda > 0", "k >= kappa_b", "k*x <= D", "x >= H*Delta*(1 - m)"],
+    "k*H*Delta*(1 - exp(-eta*Delta*lambda)) >= D",
+    "k >= kappa_b",
+    using=[positive, solved.at(x="D*(1 - gamma)", y="1 - exp(-eta*Delta*lambda)")],
 )
 mass = proof.step(
     "mass of the optimal actions",
     "good_mass >= exp(-eta*Delta*lambda)",
     "k >= kappa_b",
-    using=[bound, least_loss, threshold.at(x="gap", m="good_mass")],
+    using=[positive, bound, least_loss, threshold],
 )
 rates = proof.scalar(
     "combine the rates",
@@ -39,16 +40,26 @@ rate = proof.step(
 )
 
 # A threshold that needs no Lemma A.2: κ_b = ⌈log((A-1)/u)/(ηΔ)⌉, with u = 1 - exp(-ηΔλ).
-proof.step(
-    "the bad mass, from the closed form", "1 - good_mass <= (A - 1)*exp(-eta*Delta*k)", using=closed_form, steps=12
+WEIGHT = "exp(-eta*k*regret)"
+term = proof.step(
+    "an optimal action's weight",
+    f"sum_a({WEIGHT}) >= 1",
+    "regret == 0",
+    using=proof.step("a term of the normaliser", f"sum_a({WEIGHT}) >= {WEIGHT}"),
 )
+normaliser = proof.step("the normaliser", f"sum_a({WEIGHT}) >= 1", using=[term, lemma("some action is optimal")])
+at_most = proof.step("each probability is at most its weight", f"pi <= {WEIGHT}", using=[closed_form, normaliser])
+weight = proof.step("a bad action's probability", "pi <= exp(-eta*Delta*k)", "regret > 0", using=at_most)
+each = proof.step("each action", "(1 - optimal)*pi <= (1 - optimal)*exp(-eta*Delta*k)", using=weight)
+added = proof.step("add them", "1 - good_mass <= sum_a(1 - optimal)*exp(-eta*Delta*k)", using=each)
+bad_mass = proof.step("the bad mass, from the closed form", "1 - good_mass <= (A - 1)*exp(-eta*Delta*k)", using=added)
 proof.scalar(
     "the logarithmic threshold",
     "x u",
     "x*exp(-eta*Delta*k) <= u",
     ["x > 0", "u > 0", "k >= (log(x) - log(u))/(eta*Delta)"],
 )
-proof.step("a bound without λ", "gap <= H*(A - 1)*exp(-eta*Delta*k)")
+proof.step("a bound without λ", "gap <= H*(A - 1)*exp(-eta*Delta*k)", using=[bad_mass, most_loss])
 
 # As printed, for up to 2,700 actions. Here y = ηΔλ, n = √(log A), h = √y/u and m = log(1/u).
 # That h ≥ 1.5669 for every y is shown with balls, by `least_h_squared` in _errata.py.
@@ -60,4 +71,5 @@ proof.scalar(
     "n^2 - 2*h*n + m <= 0",
     ["h >= 1.5669", "0 <= m <= h^2/e", "m <= 0.7358*h", "0.8325 <= n <= 2.811"],
 )
-proof.conclude(rate, lemma_3_1, gap="multiply the one-step bounds from κ_b to k - 1, and bound the gap at κ_b by H")
+unrolled = proof.step("from κ_b to K", "gap <= decay*gap[kappa_b]", "k >= kappa_b", using=[positive, rate], induction=0)
+proof.conclude(positive, unrolled, proof.step("the gap at κ_b", "gap[kappa_b] <= H", using=positive))

@@ -231,6 +231,11 @@ class Claim:
         return tuple(self.declared[key] for key in self.free if self.declared[key].is_table)
 
     @property
+    def last_step(self) -> Node:
+        """The last iteration that it reads, hypotheses included, as a formula in k."""
+        return last_step_read(self.nodes, self.rule if self.needs_run else None)
+
+    @property
     def is_timeless(self) -> bool:
         """Whether it speaks of no iteration. Then any policy, even one that varies with k, can be put into it."""
         reads_elsewhere = any(part.op in ("at", "recurrence") for node in self.nodes for part in node.walk())

@@ -11,6 +11,7 @@ from npgverify.claims.claim import Claim
 from npgverify.claims.instance import Witness
 from npgverify.display import Displayed, Plotted
 
+PROVED = "proved"
 REFUTED = "refuted"
 HOLDS = "holds"
 NOT_REFUTED = "not-refuted"
@@ -20,7 +21,10 @@ NOT_APPLICABLE = "not-applicable"
 
 @dataclass(frozen=True, repr=False)
 class Verdict(Displayed, Plotted):
-    """`verdict` is 'refuted', 'holds', 'not-refuted', 'undecided' or 'not-applicable'. 'holds' is not a proof."""
+    """`verdict` is 'proved', 'refuted', 'holds', 'not-refuted', 'undecided' or 'not-applicable'.
+
+    Only `verify` says 'proved'. 'holds' is not a proof.
+    """
 
     claim: Claim
     verdict: str
@@ -37,6 +41,9 @@ class Verdict(Displayed, Plotted):
     """After a search: how many instances it tried, and over what ranges."""
     skipped: int = 0
     """How many points were left out for want of a value. A search counts only those that it saw in balls."""
+    lemmas: tuple[str, ...] = ()
+    """Those beneath a proof, directly or not."""
+    axioms: tuple[str, ...] = ()
 
     def noting(self, *more: str) -> Verdict:
         return replace(self, notes=(*self.notes, *more))
@@ -71,20 +78,25 @@ class Verdict(Displayed, Plotted):
         return f"tightest ratio {ratio}"
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "claim": self.claim.name,
-            "verdict": self.verdict,
-            "certificate": self.certificate and self.certificate.to_json(),
-            "instances": self.instances,
-            "steps": self.steps,
-            "tightest": self.tightest.to_json() if self.tightest and not self.certificate else None,
-            "notes": list(self.notes),
-            "skipped": self.skipped,
-            "reading": self.claim.reading,
-        } | ({"search": self.search} if self.search else {})
+        of_a_proof = {"lemmas": list(self.lemmas), "axioms": list(self.axioms)} if self.verdict == PROVED else {}
+        return (
+            {
+                "claim": self.claim.name,
+                "verdict": self.verdict,
+                "certificate": self.certificate and self.certificate.to_json(),
+                "instances": self.instances,
+                "steps": self.steps,
+                "tightest": self.tightest.to_json() if self.tightest and not self.certificate else None,
+                "notes": list(self.notes),
+                "skipped": self.skipped,
+                "reading": self.claim.reading,
+            }
+            | ({"search": self.search} if self.search else {})
+            | of_a_proof
+        )
 
     def __bool__(self) -> bool:
-        raise TypeError("A Verdict has five values, so it is neither true nor false. Compare its `verdict`.")
+        raise TypeError("A Verdict has six values, so it is neither true nor false. Compare its `verdict`.")
 
     def __repr__(self) -> str:
         where = f" at {self.witness.place}" if self.witness and self.margin else ""

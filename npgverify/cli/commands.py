@@ -155,6 +155,52 @@ def falsify(
 
 
 @app.command()
+def verify(
+    claim: shared.ClaimSource,
+    given: shared.Given = None,
+    assume: shared.Assume = None,
+    param: shared.Param = None,
+    let: shared.Let = None,
+    fixed: shared.Set = None,
+    step: shared.Step = None,
+    adaptive: shared.Adaptive = None,
+    multiple: shared.Multiple = None,
+    method: shared.Method = None,
+    update: shared.Update = None,
+    first: shared.First = None,
+    budget: Annotated[float | None, Option(metavar="SECONDS", help="Time for each claim. Default: 30.")] = None,
+    seed: Annotated[int, Option(metavar="N", help="Seed of the search.")] = 0,
+    jobs: shared.Jobs = 1,
+    as_json: shared.Json = False,
+    latex: shared.Latex = False,
+    html: shared.Html = None,
+    out: shared.Out = None,
+) -> None:
+    """Prove a claim for every MDP, or refute it.
+
+    Exits with 0 if it is proved, 1 if it is refuted, and 3 if it is neither.
+    """
+    from npgverify import api
+    from npgverify.cli.inputs import ClaimFlags, claims_from
+    from npgverify.cli.outputs import Outputs
+
+    outputs = Outputs(as_json, latex, html, out)
+    flags = ClaimFlags(given, assume, param, let, fixed)
+    verdicts = []
+    for one in claims_from(
+        claim, flags, step=step, adaptive=adaptive, multiple=multiple, method=method, update=update, first=first
+    ):
+        verdicts.append(api.verify(one, budget=budget, seed=seed, jobs=jobs))
+        if verdicts[-1].search.get("interrupted"):
+            break
+    outputs.deliver(verdicts, "Claims proved or refuted")
+    found = {verdict.verdict for verdict in verdicts}
+    if "refuted" in found:
+        raise Exit(REFUTED)
+    raise Exit(INTERRUPTED if verdicts[-1].search.get("interrupted") else 0 if found == {"proved"} else UNDECIDED)
+
+
+@app.command()
 def replay(
     files: Annotated[list[str], Argument(metavar="FILE...", help="Certificates, or the saved output of --json.")],
     as_json: shared.Json = False,
@@ -179,30 +225,37 @@ def replay(
 @app.command()
 def prove(
     path: Annotated[
-        str | None, Argument(help="A Python file or a folder. Default: proofs/, or else the paper's proofs.")
+        str | None,
+        Argument(
+            metavar="[ID|PATH]",
+            help="A statement's ID, a lemma, a Python file or a folder. Default: proofs/, or else the paper's proofs.",
+        ),
     ] = None,
     verbose: Annotated[bool, Option("--verbose", "-v", help="Show every step of a folder's derivations too.")] = False,
     as_json: shared.Json = False,
+    latex: shared.Latex = False,
+    html: shared.Html = None,
+    smt: Annotated[
+        str | None, Option(metavar="DIR", help="Save each scalar obligation as SMT-LIB, for another solver.")
+    ] = None,
     jobs: shared.Jobs = -1,
 ) -> None:
-    """Check derivations step by step.
+    """Check proofs line by line.
 
     This runs the Python files that it is given, as pytest does, so give it only files that you trust. Exits with 0 if
     every step has its documented status, with 3 if all that falls short is a gap, and else with 1.
     """
     from npgverify import api
-    from npgverify.cli.outputs import print_json
-    from npgverify.report import documents, terminal
+    from npgverify.cli.outputs import Outputs, saving_obligations
+    from npgverify.derivation import shipped
 
-    reports = api.prove("proofs" if path is None and os.path.isdir("proofs") else path, jobs=jobs)
-    if as_json:
-        print_json({"results": [report.to_json() for report in reports]})
-    else:
-        in_full = [report for report in reports if verbose or len(reports) <= 8 or not report.as_documented]
-        terminal.show([block for report in in_full for block in documents.describe(report)])
-        if len(reports) > 1:
-            print("\n" * bool(in_full), end="")
-            terminal.show(documents.proof_table(reports))
+    outputs = Outputs(as_json, latex, html)
+    source: object = "proofs" if path is None and os.path.isdir("proofs") else path
+    if path is not None and api.names_a_statement(path) and not as_json:
+        source = shipped.with_its_repair(path)
+    with saving_obligations(smt):
+        reports = api.prove(source, jobs=1 if smt else jobs)
+    outputs.deliver_proofs(reports, verbose=verbose)
     surprises = [step for report in reports for step in report.steps if not step.as_documented]
     borrowed = [report.status for report in reports if report.borrows_a_fault]
     if "refuted" in borrowed or not all(step.gap for step in surprises):

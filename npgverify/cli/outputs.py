@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +16,7 @@ from npgverify.errors import InputError, printable
 from npgverify.files import json_text, require_writable, write_atomically
 
 if TYPE_CHECKING:
+    from npgverify.derivation.reports import ProofReport
     from npgverify.report.blocks import Block
 
 
@@ -39,6 +42,22 @@ def write_plot(subject: object, path: str | None) -> None:
         from npgverify.report.plots import image_format, rendered
 
         write(path, rendered(subject, image_format(path)))
+
+
+@contextmanager
+def saving_obligations(folder: str | None) -> Iterator[None]:
+    """Each file is named after its content, so none is saved twice and no other is replaced."""
+    if folder is None:
+        yield
+        return
+    from npgverify.kernel.smt import recording
+
+    require_writable(folder, folder=True)
+    with recording() as scripts:
+        yield
+    for script in scripts:
+        write_atomically(Path(folder) / f"{hashlib.sha256(script.encode()).hexdigest()[:16]}.smt2", script)
+    print(f"Wrote {len(scripts):,} obligations to {printable(folder)}", file=sys.stderr)
 
 
 def show(subject: object) -> None:
@@ -90,6 +109,20 @@ class Outputs:
             from npgverify.report.web import page_of
 
             write(self.html, page_of(verdicts, title, introduction))
+
+    def deliver_proofs(self, reports: Sequence[ProofReport], *, verbose: bool) -> None:
+        from npgverify.report import documents, markup, terminal
+
+        if self.as_json:
+            print_json({"results": [report.to_json() for report in reports]})
+        elif self.latex:
+            print(markup.latex_of(block for report in reports for block in documents.describe(report)), end="")
+        else:
+            terminal.show(documents.proofs(reports, verbose=verbose))
+        if self.html is not None:
+            from npgverify.report.web import page_of_proofs
+
+            write(self.html, page_of_proofs(reports))
 
     @staticmethod
     def _write_certificates(folder: Path, verdicts: Sequence[Verdict]) -> None:

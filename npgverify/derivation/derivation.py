@@ -18,7 +18,7 @@ from npgverify.language.formula import Formula, read_formula
 from npgverify.language.parameters import Parameter
 from npgverify.language.printer import to_text
 from npgverify.language.shapes import axes
-from npgverify.language.tree import AGGREGATES, RELATIONS, Node
+from npgverify.language.tree import RELATIONS, Node
 from npgverify.language.vocabulary import new_name, require_known
 from npgverify.methods.algorithm import Algorithm
 from npgverify.methods.choosing import OPTIONS, choose
@@ -46,6 +46,8 @@ class Step:
     """Why a chain's links do not join."""
     admission: str | None = None
     """For a conclusion, the argument that its author admits is not machine-checked."""
+    variables: tuple[str, ...] = ()
+    """Those of a step about numbers."""
 
     @property
     def concludes(self) -> bool:
@@ -53,24 +55,12 @@ class Step:
         return self.claim is self.owner.claim
 
     def at(self, **values: Formula) -> Use:
-        """This step at another k, or, for a step about numbers alone, at other values of its variables.
-
-        A step that speaks of no iteration can also be used at other policies and distributions.
-        """
+        """This step at another k, or with formulas for its parameters, policies and tables."""
         formulas = {key.removesuffix("_"): read_formula(value) for key, value in values.items()}
-        tables = {parameter.name for parameter in self.claim.free_tables if parameter.is_stochastic}
-        if formulas.keys() & tables and not self.claim.is_timeless:
-            raise InputError(f"Step {quote(self.label)} speaks of iterations, so no policy can be replaced in it.")
-        for key in formulas.keys() - {"k"} - tables:
-            if key not in self.claim.free:
-                raise InputError(
-                    f"Step {quote(self.label)} has no variable {quote(key)}.{suggestion(key, self.claim.free)}"
-                )
-            nodes = [*self.claim.conclusions, *(plain for plain, _ in self.claim.hypotheses)]
-            if self.claim.needs_run or any(part.op in (*AGGREGATES, "next") for node in nodes for part in node.walk()):
-                raise InputError(
-                    f"Step {quote(self.label)} speaks of a run or of states, so only k can be replaced in it."
-                )
+        for key in formulas.keys() - {"k", *self.claim.free}:
+            raise InputError(
+                f"Step {quote(self.label)} has no variable {quote(key)}.{suggestion(key, self.claim.free)}"
+            )
         return Use(self, formulas)
 
 
@@ -82,7 +72,7 @@ class Use:
 
     @property
     def step(self) -> Step:
-        return self.source if isinstance(self.source, Step) else self.source._result()
+        return self.source if isinstance(self.source, Step) else self.source.result
 
 
 class Derivation(Displayed):
@@ -104,6 +94,8 @@ class Derivation(Displayed):
     >>> proof.chain("together", first, second).claim.text
     '4*x*y <= (x + y)^2'
     """
+
+    is_written_by_a_user = True
 
     def __init__(
         self,
@@ -137,6 +129,7 @@ class Derivation(Displayed):
             algorithm=algorithm.starting_at(first),
         )
         self.written: list[Step] = []
+        self._variables: tuple[str, ...] = ()
         self._implied_conclusion: Step | None = None
         self._announce()
 
@@ -180,7 +173,8 @@ class Derivation(Displayed):
         claim = self._setting.replace(
             statement=statement, given=[*self._setting.given, *conditions], name=None, algorithm=algorithm
         )
-        return self._add(Step(self, label, claim, self._uses(using, claim), cite, induction, expect, steps))
+        uses = self._uses(using, claim)
+        return self._add(Step(self, label, claim, uses, cite, induction, expect, steps, variables=self._variables))
 
     def scalar(
         self,
@@ -208,12 +202,14 @@ class Derivation(Displayed):
         self._setting = setting.replace(
             given=ranges, assume=(), params=[*others, *map(Parameter, names)], let=definitions, parameters=fixed
         )
+        self._variables = tuple(names)
         try:
             return self.step(
                 label, statement, given, expect=expect or ("cited" if options.get("cite") else "proved"), **options
             )
         finally:
             self._setting = setting
+            self._variables = ()
 
     def chain(self, label: str, *links: Step, expect: str | None = None) -> Step:
         """Add the relation between a chain's two ends. It is open if the links do not join, or point both ways."""
@@ -290,11 +286,13 @@ class Derivation(Displayed):
         return [*self.written, self._implied_conclusion]
 
     def at(self, **values: Formula) -> Use:
-        """The result at another k."""
-        use = self._result().at(**values)
+        """The result at another k, or with formulas for its parameters, policies and tables."""
+        use = self.result.at(**values)
         return use if self.claim is None else replace(use, source=self)
 
-    def _result(self) -> Step:
+    @property
+    def result(self) -> Step:
+        """Its conclusion, or else its last step."""
         steps = self.all_steps
         if not steps:
             raise InputError(f"The derivation {quote(self.name)} has no steps.")
@@ -314,7 +312,7 @@ class Derivation(Displayed):
             use = source if isinstance(source, Use) else source.at()
             for node in use.values.values():
                 require_known(node, [*claim.params, *claim.let])
-            uses.append(replace(use, values={key: _put_for(key, node, use, claim) for key, node in use.values.items()}))
+            uses.append(replace(use, values={key: claim.inlined(node) for key, node in use.values.items()}))
         return tuple(uses)
 
     def _add(self, step: Step) -> Step:
@@ -337,17 +335,11 @@ class Derivation(Displayed):
         return step
 
     def _announce(self) -> None:
-        for watcher in watchers:
+        for watcher in watchers if self.is_written_by_a_user else ():
             watcher(self)
 
     def __repr__(self) -> str:
         return f"Derivation({self.name!r}, {len(self.written)} steps)"
-
-
-def _put_for(key: str, value: Node, use: Use, claim: Claim) -> Node:
-    """A table's value is written into the premise, and a number's is handed to the algebra."""
-    is_a_table = key != "k" and use.step.claim.declared[key].is_table
-    return claim.inlined(value) if is_a_table else claim.plain(value)
 
 
 def _common_algorithm(label: str, links: Sequence[Step]) -> Algorithm:

@@ -121,7 +121,7 @@ class _Found:
         module = sys.modules[imported[location]] if location in imported else _run(file)
         # These may come from a module that was imported long ago.
         for value in vars(module).values():
-            if isinstance(value, Derivation):
+            if isinstance(value, Derivation) and value.is_written_by_a_user:
                 self.derivations[value] = None
                 self._holders.add(location)
 

@@ -1,8 +1,7 @@
-"""What can be found out about one step by itself: a witness, instances on which it holds, and a valid inference."""
+"""What can be found out about one step by itself: a witness, or instances on which it holds."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -16,10 +15,8 @@ from npgverify.claims.examination import examine
 from npgverify.claims.instance import Instance
 from npgverify.claims.judge import Runs
 from npgverify.claims.series import spread, thresholds
-from npgverify.derivation.inference import NOT_SHOWN, Contradiction, Inference, Premise, infer
-from npgverify.derivation.two_by_two import holds_on_two_by_two
 from npgverify.engines.setting import split_values
-from npgverify.errors import InputError, StepError
+from npgverify.errors import StepError
 from npgverify.language.tree import BINDERS
 from npgverify.language.vocabulary import ALONG_THE_RUN, PRIMITIVES
 from npgverify.mdp.optimum import read_policy
@@ -35,19 +32,13 @@ _OTHER_VALUES = [Fraction(text) for text in ("1/2", "2", "1", "1/10", "3/2", "5"
 class Question(NamedTuple):
     """A step, without the derivation around it."""
 
-    title: str
     claim: Claim
-    premises: list[Premise]
-    induction: int | None
     steps: int
-    concludes: bool = False
 
 
 @dataclass
 class Evidence:
     certificate: Certificate | None = None
-    inference: Inference = NOT_SHOWN
-    """Whether it follows from its premises."""
     instances: int = 0
     undecided: int = 0
     skipped: bool = False
@@ -59,33 +50,27 @@ class Evidence:
     """Whether it speaks of a model, a run or a sequence, and not of a few numbers."""
 
 
-def gather(questions: Sequence[Question]) -> list[Evidence]:
-    runs: dict[object, Runs] = {}
-    return [_evidence(question, runs) for question in questions]
+class Gathering:
+    """Its questions share their runs."""
+
+    def __init__(self) -> None:
+        self._runs: dict[object, Runs] = {}
+
+    def on_instances(self, question: Question) -> Evidence:
+        claim = question.claim
+        evidence = Evidence()
+        parts = [part for node in claim.conclusions for part in node.walk()]
+        evidence.about_trajectories = any(part.value in _OF_MODELS or part.op in (*BINDERS, "table") for part in parts)
+        _try_cases(question, evidence, self._runs)
+        evidence.certificate = evidence.certificate or quick_counterexample(claim)
+        return evidence
 
 
-def _evidence(question: Question, runs: dict[object, Runs]) -> Evidence:
-    claim = question.claim
-    evidence = Evidence()
-    parts = [part for node in claim.conclusions for part in node.walk()]
-    evidence.about_trajectories = any(part.value in _OF_MODELS or part.op in (*BINDERS, "table") for part in parts)
-    # Looking for a witness first also guards the provers: nothing false on these instances can be called proved.
-    _try_cases(question, evidence, runs)
-    try:
-        if question.premises or not evidence.certificate:
-            evidence.inference = infer(claim, question.premises, question.induction)
-    except Contradiction:
-        raise InputError(f"The hypotheses of {question.title} contradict each other, so it says nothing.") from None
-    if question.concludes and question.premises and not (evidence.certificate or evidence.inference.valid):
-        # Steps that do not help can still make z3 run out of time.
-        alone = infer(claim, [], question.induction)
-        evidence.inference = alone if alone.valid else evidence.inference
-    settled = evidence.inference.valid and (not question.premises or evidence.undecided)
-    if not (evidence.certificate or settled):
-        evidence.certificate = quick_counterexample(claim)
-    if evidence.about_trajectories and not evidence.certificate and not evidence.inference.valid:
-        evidence.two_by_two = evidence.hypotheses_met and holds_on_two_by_two(claim)
-    return evidence
+def add_two_by_two(claim: Claim, evidence: Evidence) -> None:
+    """For an identity that was neither proved nor refuted."""
+    from npgverify.derivation.two_by_two import holds_on_two_by_two  # sympy is slow to import
+
+    evidence.two_by_two = evidence.about_trajectories and evidence.hypotheses_met and holds_on_two_by_two(claim)
 
 
 _cases = cache(FIRST.quick_cases)

@@ -1,220 +1,155 @@
-"""Does a step follow, for all values, from its hypotheses and the steps that it uses?"""
+"""Asking the kernel whether a claim follows, for every MDP, from its hypotheses and from other results."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+import gc
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-import sympy
-import z3
+from npgverify.derivation.premises import Premise, Result, rule_for
+from npgverify.derivation.tactics.allowance import OutOfTime, OutOfWork, allowing, within
+from npgverify.derivation.tactics.facts import Fact
+from npgverify.derivation.tactics.induction import by_induction
+from npgverify.derivation.tactics.printing import text_of
+from npgverify.derivation.tactics.prover import FAIR, GLANCE, LIGHT, Prover, Unproved
+from npgverify.derivation.tactics.transitions import CHANCES
+from npgverify.kernel import rules
+from npgverify.kernel.logic import FALSE, conjuncts
+from npgverify.kernel.meaning import Meaning
+from npgverify.kernel.reading import A, K, S, read
+from npgverify.kernel.rules import Theorem
+from npgverify.kernel.terms import Rejected, Term
 
-from npgverify.arithmetic.axes import ACTION, STATE, K
-from npgverify.claims.claim import Claim
-from npgverify.derivation import solver
-from npgverify.derivation.algebra import Algebra, Obligation, Place
-from npgverify.derivation.identities import vanishes
-from npgverify.derivation.terms import Condition, OutOfReach, k
-from npgverify.derivation.time_limit import time_limit
-from npgverify.language.shapes import axes
-from npgverify.language.tree import Node, free_names, name, number
-from npgverify.language.vocabulary import ALONG_THE_RUN
-
-_GAVE_UP = (OutOfReach, RecursionError, ZeroDivisionError, sympy.PolynomialError, z3.Z3Exception)
-_NO_EQUALITY = ("<", ">", "!=", "and", "or")
-
-
-class Premise(NamedTuple):
-    """A claim that is true at every k and for all parameters, and the values at which it is used."""
-
-    claim: Claim
-    values: Mapping[str, Node]
+SECONDS = 120
+"""For one attempt. Attempts are limited by their effort, so this is only a safeguard."""
+_FACTS_PER_EFFORT = 150
+NO_RUN = "it was not shown that each step of the algorithm, or of a recurrence, has a value and is of the right kind"
+Hint = Callable[[Prover, Meaning], Prover]
+"""Adds what a proof needs and the claim language cannot say."""
 
 
 class Inference(NamedTuple):
-    valid: bool
-    how: str
-    """The methods that showed it, or what is missing."""
+    theorem: Theorem | None
+    """Its hypotheses, if it has any, are instances of premises that are not proved."""
+    missing: str = ""
+    """In words, if something can be said."""
+    needed: frozenset[Term] = frozenset()
+    """The claim's hypotheses that the proof uses."""
+    is_final: bool = False
+    """Whether more effort, or other lemmas, would not help."""
 
 
-NOT_SHOWN = Inference(False, "")
+TIME_RAN_OUT = Inference(None, "the time ran out", is_final=True)
 
 
-class Contradiction(Exception):
-    """No values meet the hypotheses."""
+class Attempt(NamedTuple):
+    meaning: Meaning
+    premises: Sequence[Premise]
+    effort: int
+    induction: int | None = None
+    hint: Hint | None = None
+
+    def prover(self) -> Prover:
+        fitted = (rule_for(premise, self.meaning) for premise in self.premises)
+        lemmas = (CHANCES, *(rule for rule in fitted if rule))
+        return Prover(lemmas=lemmas, effort=self.effort)
 
 
-def infer(claim: Claim, premises: Sequence[Premise], induction: int | None = None) -> Inference:
-    with suppress(*_GAVE_UP), time_limit():
-        _Argument(claim, k).require_consistent()
-    premises = [premise for premise in premises if _applies(premise, claim)]
-    if induction is None:
-        return _attempts(claim, premises, [k], k, None)
-    if induction > 0 and at_least(induction) not in (plain for plain, _ in claim.hypotheses):
-        return Inference(False, f"the induction says nothing before k = {induction}")
-    start = sympy.Integer(induction)
-    base = _attempts(claim, premises, [start], start, None)
-    step = _attempts(claim, premises, [k, k + 1], k + 1, induction) if base.valid else base
-    if not step.valid:
-        return Inference(
-            False, f"in the {'step' if base.valid else 'base'} of the induction, {step.how or 'no proof was found'}"
-        )
-    return Inference(
-        True, "induction, with " + " and ".join(sorted({*base.how.split(" and "), *step.how.split(" and ")}))
+def infer(attempt: Attempt) -> Inference:
+    try:
+        with within(SECONDS), allowing(_FACTS_PER_EFFORT * attempt.effort), _collecting_seldom():
+            return _inferred(attempt)
+    except Unproved as failure:
+        return Inference(None, _about_values(attempt.meaning, failure.goal))
+    except OutOfWork:
+        return Inference(None)
+    except OutOfTime:
+        return TIME_RAN_OUT
+    except (Rejected, RecursionError) as reason:
+        return Inference(None, str(reason) if isinstance(reason, Rejected) else "")
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """A search makes millions of small objects, and looking for cycles among them took an eighth of its time."""
+    before = gc.get_threshold()
+    gc.set_threshold(200_000, *before[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
+
+
+def _inferred(attempt: Attempt) -> Inference:
+    """That the run exists is shown first, since that helps. If it is not plain, the statement may be the reason."""
+    meaning = attempt.meaning
+    prover = attempt.prover()
+    exists = _existence(meaning, replace(prover, lemmas=tuple(rule for rule in prover.lemmas if not rule.is_cited)))
+    is_timeless = exists and all(one.free.isdisjoint({K, S, A}) for one in (exists.conclusion, *exists.hypotheses))
+    found = _statement(attempt, replace(prover, hypotheses=(Fact.of(exists),)) if exists and is_timeless else prover)
+    stated = rules.discharge(found, meaning.hypotheses)
+    if exists is None:
+        own = rule_for(Premise(Result(meaning, lambda: stated)), meaning)
+        exists = _existence(meaning, replace(prover, lemmas=(*prover.lemmas, *filter(None, [own]))))
+    if exists is None:
+        return Inference(None, NO_RUN, is_final=True)
+    whole = rules.scalar([stated, rules.discharge(exists, meaning.hypotheses_of_existence)], meaning.whole)
+    return Inference(whole, needed=found.hypotheses | exists.hypotheses)
+
+
+def _existence(meaning: Meaning, prover: Prover) -> Theorem | None:
+    prover = replace(prover, effort=FAIR).assuming(meaning.hypotheses_of_existence)
+    with suppress(Unproved, OutOfWork), allowing(_FACTS_PER_EFFORT * FAIR):
+        return rules.scalar([prover.recalled(one) for one in conjuncts(meaning.exists)], meaning.exists)
+    return None
+
+
+def _statement(attempt: Attempt, prover: Prover) -> Theorem:
+    meaning = attempt.meaning
+    prover = replace(prover, routine=frozenset(_side_conditions(meaning)))
+    if attempt.induction is not None:
+        return by_induction(prover, meaning.hypotheses, meaning.statement, attempt.induction)
+    prover = prover.assuming(meaning.hypotheses)
+    return (attempt.hint(prover, meaning) if attempt.hint else prover).show(meaning.statement)
+
+
+def _side_conditions(meaning: Meaning) -> tuple[Term, ...]:
+    return conjuncts(read(meaning.written_out(meaning.claim.statement), meaning.place).finite)
+
+
+def _about_values(meaning: Meaning, goal: Term) -> str:
+    """Only a side condition is worth naming. The statement itself is on show."""
+    text = text_of(goal)
+    is_worth_naming = goal in _side_conditions(meaning) and len(text) <= 200
+    return f"it was not shown that {text}, so the statement may have no value" if is_worth_naming else ""
+
+
+def meets_setting_of(premise: Premise, attempt: Attempt) -> bool:
+    """Whether its hypotheses about the model and the parameters are seen to hold."""
+    rule = rule_for(premise, attempt.meaning)
+    prover = attempt.prover().assuming(attempt.meaning.hypotheses)
+    with suppress(OutOfTime, OutOfWork, RecursionError), allowing(_FACTS_PER_EFFORT * LIGHT):
+        conditions = (one for one in conjuncts(rule.guard) if one.free.isdisjoint({K, S, A})) if rule else [FALSE]
+        return all(map(prover.attempt, conditions))
+    return False
+
+
+def is_contradictory(attempt: Attempt) -> bool:
+    """Whether a glance shows that nothing meets the hypotheses."""
+    conditions = [one for hypothesis in attempt.meaning.hypotheses for one in conjuncts(hypothesis) if not one.height]
+    key = frozenset(conditions)
+    if not attempt.meaning.claim.hypotheses or key in _CONSISTENT:
+        return False
+    prover = replace(
+        attempt._replace(premises=[one for one in attempt.premises if not one.is_cited]).prover(), effort=GLANCE
     )
+    with suppress(OutOfTime, OutOfWork, RecursionError), allowing(_FACTS_PER_EFFORT * GLANCE):
+        if prover.assuming(conditions).attempt(FALSE):
+            return True
+    _CONSISTENT.add(key)
+    return False
 
 
-def _applies(premise: Premise, claim: Claim) -> bool:
-    """Whether the premise was shown in a setting that covers the claim's. Definitions are written out in both."""
-    shown = premise.claim
-    if not shown.parameters.items() <= claim.parameters.items():
-        return False
-    if not shown.tables.items() <= claim.tables.items():
-        return False
-    if "Delta" in shown.names - claim.names:
-        return False  # it was shown only for Δ < ∞
-    if premise.values.keys() & shown.parameters.keys():
-        return False  # it was shown only for the fixed value
-    if shown.needs_run:
-        # Another value of a parameter may mean another run.
-        return shown.rule == claim.rule and premise.values.keys() <= {"k"}
-    return True
-
-
-def _attempts(
-    claim: Claim, premises: Sequence[Premise], used_at: list[sympy.Expr], goal_at: sympy.Expr, start: int | None
-) -> Inference:
-    """An equation is first tried as an identity, with (2.2) written out. Otherwise π at k + 1 is an unknown."""
-    result = NOT_SHOWN
-    equation = claim.needs_run and all(node.op == "==" for node in claim.conclusions)
-    for unfold in (True, False) if equation else (False,):
-        try:
-            with time_limit():
-                result = _Argument(claim, goal_at, unfold=unfold).show(premises, used_at, start)
-        except _GAVE_UP:
-            continue
-        if result.valid:
-            break
-    return result
-
-
-class _Argument:
-    """An attempt to show the claim at the iteration `goal_at`."""
-
-    def __init__(self, claim: Claim, goal_at: sympy.Expr, *, unfold: bool = False) -> None:
-        self._claim = claim
-        self._goal_at = goal_at
-        self._unfold = unfold
-        self._algebra = Algebra(claim, unfold_update=unfold)
-        self._assumed: list[Condition] = []
-
-    def require_consistent(self) -> None:
-        self._assume_hypotheses()
-        if self._assumed and solver.implies(self._assumed, None, solver.TIMEOUT_SECONDS / 8):
-            raise Contradiction
-
-    def _assume_hypotheses(self) -> None:
-        # A hypothesis may have a value only because of another, so those that fail get a second turn.
-        waiting = [plain for plain, _ in self._claim.hypotheses]
-        for _ in range(2):
-            waiting = [node for node in waiting if not self._assume([], [node], Place(k=self._goal_at))]
-
-    def show(self, premises: Sequence[Premise], used_at: list[sympy.Expr], start: int | None) -> Inference:
-        """With `start`, this is the step of an induction: the claim at k counts where its hypotheses hold at k."""
-        claim = self._claim
-        goal_at = self._goal_at
-        if start is not None:
-            self._assumed.append(Condition(">=", (k - start,)))
-        self._assume_hypotheses()
-        if start is not None:
-            self._use(Premise(claim, {}), k, start)
-        for premise in premises:
-            for at in used_at:
-                self._use(premise, at)
-        methods = set()
-        for node in claim.conclusions:
-            goal, obligations = self._read([node], Place(k=goal_at))
-            identity = goal[0].op not in _NO_EQUALITY and vanishes(goal[0].parts[0])
-            if not identity and (self._unfold or not solver.implies(self._assumed, goal[0])):
-                return NOT_SHOWN
-            unmet = self._unmet(obligations, [])
-            if unmet:
-                return Inference(False, f"it was not shown that {unmet.about}")
-            methods.add("sympy" if identity else "z3")
-        return Inference(True, " and ".join(sorted(methods)))
-
-    def _read(self, nodes: Sequence[Node], at: Place) -> tuple[list[Condition], list[Obligation]]:
-        self._algebra.obligations = []
-        return [self._algebra.condition(node, at) for node in nodes], self._algebra.obligations
-
-    def _unmet(self, obligations: list[Obligation], within: list[Condition]) -> Obligation | None:
-        for one in dict.fromkeys(obligations):
-            known = [*self._assumed, *within, *one.guards]
-            # Most side conditions need only the simplest hypotheses, which z3 handles at once.
-            simple = [condition for condition in known if _is_simple(condition)]
-            if not (solver.implies(simple, one.needed, 1) or solver.implies(known, one.needed)):
-                return one
-        return None
-
-    def _assume(
-        self, before: Sequence[Node], nodes: Sequence[Node], at: Place, extra: Sequence[Condition] = ()
-    ) -> bool:
-        """Add 'before implies nodes', if every part of it can be shown to have a value."""
-        try:
-            within = list(extra)
-            for node in before:
-                conditions, obligations = self._read([node], at)
-                if self._unmet(obligations, within):
-                    return False
-                within += conditions
-            conditions, obligations = self._read(nodes, at)
-            if self._unmet(obligations, within):
-                return False
-        except OutOfReach:
-            return False
-        self._assumed.append(Condition("or", (*(one.negated() for one in within), Condition("and", tuple(conditions)))))
-        return True
-
-    def _use(self, premise: Premise, at_k: sympy.Expr, start: int | None = None) -> None:
-        claim = premise.claim
-        outer = Place(k=at_k)
-        algebra = self._algebra
-        algebra.obligations = []
-        try:
-            values = {key: algebra.value(node, outer) for key, node in premise.values.items() if key != "k"}
-            index = algebra.index(premise.values["k"], outer) if "k" in premise.values else at_k
-        except OutOfReach:
-            return
-        # The premise is used only where the values put into it exist, and meet what it takes for granted.
-        if any(one.guards or one.needed.parts[0].atoms(sympy.Dummy) for one in algebra.obligations):
-            return
-        extra = [one.needed for one in algebra.obligations] + [
-            Condition(">", (values["eta"],)) for _ in values.keys() & {"eta"}
-        ]
-        at = replace(outer, k=index, bound=values)
-        # Hypotheses that the step itself states need no proof.
-        granted = {plain for plain, _ in self._claim.hypotheses if K not in axes(plain) or index == self._goal_at}
-        granted |= set() if start is None else {at_least(start)}
-        before = [plain for plain, _ in claim.hypotheses if plain not in granted or free_names(plain) & values.keys()]
-        everywhere = not (
-            before or extra or values or any(axes(plain) & {STATE, ACTION} for plain, _ in claim.hypotheses)
-        )
-        for node in claim.conclusions:
-            if self._assume(before, [node], at, extra) and everywhere and _defines_policy(node):
-                algebra.rewrites["pi", index] = node.args[1]
-
-
-def at_least(start: int) -> Node:
-    return Node(">=", (name("k"), number(start)))
-
-
-def _defines_policy(node: Node) -> bool:
-    """An equation `pi == …` can be used inside sums, where z3 does not see."""
-    return node.op == "==" and node.args[0] == name("pi") and not free_names(node.args[1]) & ALONG_THE_RUN
-
-
-def _is_simple(condition: Condition) -> bool:
-    if condition.op in ("and", "or"):
-        return all(map(_is_simple, condition.parts))
-    return bool(sympy.count_ops(condition.parts[0]) <= 4)
+_CONSISTENT: set[frozenset[Term]] = set()

@@ -7,9 +7,11 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from npgverify.derivation.terms import OutOfReach
-
 SECONDS = 30
+
+
+class OutOfReach(Exception):
+    """sympy cannot do this, or not in time."""
 
 
 @contextmanager

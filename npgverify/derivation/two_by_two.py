@@ -21,8 +21,7 @@ from npgverify.arithmetic.numbers import Numbers
 from npgverify.arithmetic.points import Source
 from npgverify.arithmetic.pointwise import Pointwise
 from npgverify.claims.claim import Claim
-from npgverify.derivation.terms import OutOfReach
-from npgverify.derivation.time_limit import time_limit
+from npgverify.derivation.time_limit import OutOfReach, time_limit
 from npgverify.evaluation.evaluator import Evaluator
 from npgverify.language.tree import Node, free_names
 

@@ -2,7 +2,8 @@
 
 from npgverify.methods.method import Method, Traits
 
-_LEAD = "min_a(if(greedy(Q) > 0, infinity, max_a(Q) - Q))"
+LEAD = "min_a(if(greedy(Q) > 0, H, max_a(Q) - Q))"
+"""No Q is more than H below another, so the greedy actions do not count."""
 
 METHOD = Method(
     "adaptive",
@@ -11,9 +12,7 @@ METHOD = Method(
     step="L",
     option="adaptive",
     # Where every action is greedy, nothing is asked of the step.
-    step_taken=(
-        f"MULTIPLE*max_s(max_a(if(greedy(Q) > 0 and min_a(greedy(Q)) == 0, (FORMULA + log(A/pi))/{_LEAD}, 0)))"
-    ),
+    step_taken=(f"MULTIPLE*max_s(max_a(if(greedy(Q) > 0 and min_a(greedy(Q)) == 0, (FORMULA + log(A/pi))/{LEAD}, 0)))"),
     description="NPG with {times}the least adaptive step for L_k = {formula}",
     in_words=(
         "π ∝ π·exp(ηQ), with η = {times}the largest (L_k + log(A/π))/lead over greedy actions, "

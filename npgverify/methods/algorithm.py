@@ -168,8 +168,8 @@ class Algorithm:
         return substitute(definition(self.method.step_taken), values)
 
     @property
-    def next_policy(self) -> Node:
-        """π_{k+1}, in primitives."""
+    def whole_update(self) -> Node:
+        """π_{k+1}, with the step and the stop written into it."""
         update = self.update
         if update is None:
             assert self.method.update is not None
@@ -177,7 +177,12 @@ class Algorithm:
             update = substitute(definition(self.method.update), stop)
         if self.step_taken:
             update = substitute(update, {"eta_k": self.step_taken})
-        return in_primitives(argument(update, Takes.POLICY, "the result of the update"))
+        return update
+
+    @property
+    def next_policy(self) -> Node:
+        """π_{k+1}, in primitives."""
+        return in_primitives(argument(self.whole_update, Takes.POLICY, "the result of the update"))
 
     @property
     def first_policy(self) -> Node | None:

@@ -29,6 +29,18 @@ class Formulas(NamedTuple):
     lines: Sequence[tuple[str, Node]]
 
 
+class ProofLine(NamedTuple):
+    number: int
+    label: str
+    status: str
+    formulas: Formulas
+    remark: str
+
+    @property
+    def title(self) -> str:
+        return f"{self.number}. {self.label}"
+
+
 class Table(NamedTuple):
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -47,4 +59,4 @@ class Replay(NamedTuple):
     content: str
 
 
-Block = Heading | Text | Formulas | Table | Figure | Replay
+Block = Heading | Text | Formulas | ProofLine | Table | Figure | Replay

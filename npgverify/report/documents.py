@@ -7,36 +7,29 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from npgverify.arithmetic.axes import K
-from npgverify.arithmetic.decimals import decimal, readable
 from npgverify.catalogue.khodadadian2021.simulation import Comparison, Survey
 from npgverify.catalogue.papers import ENTRIES
 from npgverify.claims.certificate import Certificate
 from npgverify.claims.claim import Claim
-from npgverify.claims.instance import Witness
-from npgverify.claims.series import thresholds
-from npgverify.claims.verdict import HOLDS, REFUTED, Verdict
+from npgverify.claims.verdict import HOLDS, PROVED, REFUTED, Verdict
 from npgverify.engines.trajectory import Trajectory
 from npgverify.errors import InputError, quote
 from npgverify.files import json_text
-from npgverify.language.printer import to_text
-from npgverify.language.shapes import axes
-from npgverify.language.tree import Node, conjuncts, name
 from npgverify.mdp.model import MDP
-from npgverify.mdp.optimum import Optimum, optimum
-from npgverify.methods import custom
-from npgverify.methods.algorithm import Algorithm
+from npgverify.mdp.optimum import Optimum
 from npgverify.report import tables
-from npgverify.report.blocks import Block, Figure, Formulas, Heading, Replay, Table, Text
-from npgverify.report.parameters import parameter_tables
+from npgverify.report.blocks import Block, Figure, Heading, Replay, Table, Text
+from npgverify.report.proofs import proof, proof_table
+from npgverify.report.statements import DRAWN_STATES, instance, statement, update_sentence
 from npgverify.report.tables import counted
 
 if TYPE_CHECKING:
-    from npgverify.derivation.proving import ProofReport
+    from npgverify.derivation.reports import ProofReport
 
+_MOST_PROOFS_IN_FULL = 8
 NO_PROOF = (
     "'holds' means that it was shown, in exact or ball arithmetic, on every instance and step tried. It is not a proof."
 )
-DRAWN_STATES = 8
 _TABLES: dict[type, Any] = {
     Optimum: tables.optimum_table,
     Trajectory: tables.trajectory_table,
@@ -57,16 +50,16 @@ def describe(subject: Any) -> list[Block]:
     if isinstance(subject, MDP):
         return [Text(tables.model_sentence(subject) + "."), *tables.model_table(subject)]
     if isinstance(subject, list):
-        return verdict_table(subject) if all(isinstance(item, Verdict) for item in subject) else proof_table(subject)
+        return verdict_table(subject) if all(isinstance(item, Verdict) for item in subject) else proofs(subject)
     if type(subject) in _TABLES:
         return _TABLES[type(subject)](subject)
-    # Importing the classes of these two would load z3 and sympy.
+    # Importing the classes of these two would load z3.
     if hasattr(subject, "rests_on"):
-        return _proof(subject)
+        return proof(subject)
     if hasattr(subject, "all_steps"):
         from npgverify.derivation.proving import prove_all
 
-        return _proof(prove_all([subject])[0])
+        return proof(prove_all([subject])[0])
     raise InputError(f"There is no report for {quote(subject)}.")
 
 
@@ -74,58 +67,6 @@ def file_stem(claim: Claim) -> str:
     """Safe as a file name and in a shell."""
     stem = re.sub(r"[^A-Za-z0-9.]+", "-", claim.name).strip("-.")[:60] if claim.name != claim.text else ""
     return stem or "certificate"
-
-
-def statement(claim: Claim) -> list[Block]:
-    lines = [("claim", claim.statement), *(("given", condition) for condition in claim.given)]
-    lines += [("assume", condition) for condition in claim.all_assumed]
-    lines += [("where", Node("==", (name(key), node))) for key, node in claim.let.items()]
-    sentences = [_quantifiers(claim)]
-    if any(axes(plain) for plain, _ in claim.assumptions):
-        sentences.append("What is assumed holds at every state and action, and at every step up to the last one read.")
-    if claim.needs_run:
-        sentences.append(update_sentence(claim.algorithm))
-    if claim.source:
-        sentences.append(f"Source: {claim.source}")
-    lines = [(word, claim.with_axes(node)) for word, node in lines]
-    return [Formulas(lines), *(Text(sentence) for sentence in sentences if sentence)]
-
-
-def _quantifiers(claim: Claim) -> str:
-    free = [parameter.in_words for parameter in claim.quantified if parameter.name in claim.free]
-    return f"For every {', '.join(free)}." if free else ""
-
-
-def update_sentence(algorithm: Algorithm) -> str:
-    if algorithm.method is custom.METHOD:
-        start = f", from the first policy {to_text(algorithm.first)}" if algorithm.first else ""
-        return f"Update: {algorithm.update_rule}{start}."
-    return f"Algorithm: {algorithm}. Update: {algorithm.update_rule}."
-
-
-def instance(claim: Claim, witness: Witness, title: str) -> list[Block]:
-    """The model, the parameters and both sides."""
-    mdp = witness.instance.mdp
-    facts = [tables.model_sentence(mdp)] if mdp else []
-    facts += [f"{key} = {readable(value)}" for key, value in witness.instance.parameters.items() if key in claim.names]
-    facts += [f"Delta = {readable(optimum(mdp).delta)}"] if mdp and "Delta" in claim.names else []  # type: ignore[arg-type]
-    facts += [f"⌈{key}⌉ = {tables.whole(value)}" for key, value in thresholds(claim, witness.instance).items()]
-    facts += ["a first policy that is not uniform"] * bool(witness.instance.policy)
-    blocks: list[Block] = [Text(f"{title}: {', '.join(facts)}.".replace("= ≈", "≈"))] * bool(facts)
-    blocks += tables.model_table(mdp) if mdp and mdp.n_states <= 2 * DRAWN_STATES else []
-    blocks += parameter_tables((table for key, table in witness.instance.tables.items() if key in claim.names), mdp)
-    parts = conjuncts(claim.statement)
-    blocks += [Formulas([("part", claim.with_axes(parts[witness.part]))])] * (len(parts) > 1)
-    if witness.left is None:
-        return [*blocks, Text(f"At {witness.place}.")]
-    digits = next((d for d in (10, 20, 30) if decimal(witness.left, d) != decimal(witness.right, d)), 10)
-    return [
-        *blocks,
-        Table(
-            ["at", "left side", "right side"],
-            [[witness.place, decimal(witness.left, digits), decimal(witness.right, digits)]],
-        ),
-    ]
 
 
 def _verdict(verdict: Verdict) -> list[Block]:
@@ -145,6 +86,13 @@ def _verdict(verdict: Verdict) -> list[Block]:
     if verdict.verdict == HOLDS:
         tried = f"{counted(verdict.steps, 'step')} of {counted(verdict.instances, 'instance')}"
         sentences.append(f"It holds at {tried}, which is not a proof.")
+    elif verdict.verdict == PROVED:
+        sentences.append("True on every MDP, wherever the hypotheses hold. The kernel checked each inference.")
+        sentences += [
+            f"{kind} used: {'; '.join(names)}."
+            for kind, names in (("Lemmas", verdict.lemmas), ("Axioms", verdict.axioms))
+            if names
+        ]
     elif verdict.certificate:
         sentences.append("Certified in ball arithmetic.")
     blocks.append(Text(" ".join([*sentences, *verdict.notes])))
@@ -177,37 +125,8 @@ def verdict_table(verdicts: Sequence[Verdict], *, titles: bool = True) -> list[B
     return blocks
 
 
-def _proof(report: ProofReport) -> list[Block]:
-    rows = []
-    for step in report.steps:
-        surprise = f" (expected: {step.expected})" if step.expected and not step.as_documented else ""
-        rows.append([step.label, step.status, step.claim.text, step.detail + surprise])
-    used = ", ".join(f"{other} ({status})" for other, status in report.rests_on.items())
-    blocks: list[Block] = [Heading(report.name, report.status), Table(["step", "status", "statement", "how"], rows)]
-    blocks.append(Text(f"{report.summary[0].upper()}{report.summary[1:]}." + f" Uses {used}." * bool(used)))
-    if any(step.gap and not step.as_documented for step in report.steps):
-        blocks.append(Text('Add the missing steps, or admit the gap with conclude(…, gap="the argument").'))
-    first = report.first_false_step
-    if first and first.certificate:
-        blocks += instance(first.certificate.claim, first.certificate.witness, f"Witness for {first.label}")
-    return blocks
-
-
-def proof_table(reports: Sequence[ProofReport]) -> list[Block]:
-    rows = []
-    for report in reports:
-        statuses = [step.status for step in report.steps]
-        counts = ", ".join(
-            f"{statuses.count(one)} {one}"
-            for one in ("proved", "checked", "cited", "refuted", "open")
-            if one in statuses
-        )
-        remarks = [report.finding] if report.status == "refuted" else []
-        if report.gap:
-            remarks.append("admitted gap" if report.gap.startswith("admitted") else report.gap)
-        if any(step.expected and not step.as_documented for step in report.steps):
-            remarks.append("NOT AS DOCUMENTED")
-        elif not report.as_documented:
-            remarks.append("NOT ACCEPTED")
-        rows.append([report.name, report.status, counts, "; ".join(remarks)])
-    return [Table(["result", "weakest", "steps", "finding"], rows)]
+def proofs(reports: Sequence[ProofReport], *, verbose: bool = False) -> list[Block]:
+    """A few in full. Of many, a table, and in full those that are not as documented."""
+    in_full = [one for one in reports if verbose or len(reports) <= _MOST_PROOFS_IN_FULL or not one.as_documented]
+    table = [Heading("Summary"), *proof_table(reports)] if len(reports) > 1 else []
+    return [*(block for one in in_full for block in proof(one)), *table[not in_full :]]

@@ -11,7 +11,8 @@ from npgverify.errors import printable
 from npgverify.language.latex import escape, to_latex
 from npgverify.language.printer import to_text
 from npgverify.language.tokens import GREEK
-from npgverify.report.blocks import Block, Formulas, Heading, Table, Text
+from npgverify.language.tree import Node
+from npgverify.report.blocks import Block, Formulas, Heading, ProofLine, Table, Text
 
 _SIGNS = {
     "×": r"\times",
@@ -50,7 +51,13 @@ def latex_of(blocks: Iterable[Block]) -> str:
     parts = []
     for block in blocks:
         if isinstance(block, Heading):
-            parts.append(rf"\paragraph{{{_latex_text(f'{block.text}: {block.status}{block.after_status}')}.}}")
+            title = ": ".join(filter(None, [block.text, block.status])) + block.after_status
+            parts.append(rf"\paragraph{{{_latex_text(title)}.}}")
+        elif isinstance(block, ProofLine):
+            parts.append(
+                rf"\par\noindent\textbf{{{_latex_text(block.title)}}}: {block.status}. {_latex_text(block.remark)}"
+            )
+            parts += [_flowing(word, node) for word, node in block.formulas.lines]
         elif isinstance(block, Text):
             parts.append(_latex_text(block.text) + "\n")
         elif isinstance(block, Formulas):
@@ -69,6 +76,12 @@ def latex_of(blocks: Iterable[Block]) -> str:
                 r"\end{tabular}\end{center}",
             ]
     return "\n".join(parts) + "\n"
+
+
+def _flowing(word: str, node: Node) -> str:
+    """A formula that TeX may break across lines, which it cannot do between \\left and \\right."""
+    formula = to_latex(node).replace(r"\left", r"\bigl").replace(r"\right", r"\bigr")
+    return rf"\begin{{quote}}\raggedright {word} $\displaystyle {formula}$\end{{quote}}"
 
 
 def _markdown_text(text: str) -> str:

@@ -6,6 +6,7 @@ import base64
 import html
 from collections.abc import Iterable, Sequence
 from importlib.resources import files
+from typing import TYPE_CHECKING
 
 from npgverify import __version__
 from npgverify.claims.verdict import Verdict
@@ -13,10 +14,15 @@ from npgverify.errors import printable
 from npgverify.language.latex import to_latex
 from npgverify.language.printer import to_text
 from npgverify.language.tree import Node
-from npgverify.report.blocks import Block, Figure, Formulas, Heading, Replay, Table, Text
+from npgverify.report.blocks import Block, Figure, Formulas, Heading, ProofLine, Replay, Table, Text
 from npgverify.report.documents import describe, verdict_table
+from npgverify.report.proofs import proof, proof_table
+
+if TYPE_CHECKING:
+    from npgverify.derivation.reports import ProofReport
 
 _STATUSES = ("refuted", "holds", "not-refuted", "undecided", "not-applicable", "proved", "checked", "cited", "open")
+_COLOURS = {"proved": "#17672f", "refuted": "#b3261e"}
 
 
 def escaped(text: str) -> str:
@@ -43,22 +49,40 @@ def _mathml(node: Node) -> str:
     return convert(to_latex(node).replace("<", r"\lt ").replace(">", r"\gt ").replace(r"\log ", r"\log\,"))
 
 
+def _proof_line(line: ProofLine) -> str:
+    """Its style is written in it, since a notebook has no style sheet of ours."""
+    colour = _COLOURS.get(line.status, "#8a5a00")
+    formulas = "".join(
+        f'<div style="overflow-x:auto">{word} {_mathml(node)}</div>' for word, node in line.formulas.lines
+    )
+    return (
+        f'<div class="line" style="border-left:4px solid {colour};padding-left:.7em;margin:.7em 0">'
+        f'<b>{escaped(line.title)}</b>: <span style="color:{colour}">{line.status}</span>'
+        f"{formulas}<small>{escaped(line.remark)}</small></div>"
+    )
+
+
 def _data(content: bytes, kind: str) -> str:
     return f"data:{kind};base64,{base64.b64encode(content).decode()}"
 
 
 def html_of(blocks: Iterable[Block], *, page: bool) -> str:
-    """For a notebook (`page=False`) formulas stay text, and figures and files are left to their own methods."""
+    """For a notebook (`page=False`) figures and files are left to their own methods."""
+    blocks = list(blocks)
+    is_a_proof = any(isinstance(block, ProofLine) for block in blocks)
     parts = []
     for block in blocks:
         if isinstance(block, Heading):
             tag = "h2" if page else "h4"
-            parts.append(f"<{tag}>{escaped(block.text)}: {_cell(block.status)}{escaped(block.after_status)}</{tag}>")
+            status = block.status and f": {_cell(block.status)}"
+            parts.append(f"<{tag}>{escaped(block.text)}{status}{escaped(block.after_status)}</{tag}>")
+        elif isinstance(block, ProofLine):
+            parts.append(_proof_line(block))
         elif isinstance(block, Text):
             parts.append(f"<p>{escaped(block.text)}</p>")
         elif isinstance(block, Formulas):
             rows = [
-                [word, _mathml(node) if page else f"<code>{escaped(to_text(node))}</code>"]
+                [word, _mathml(node) if page or is_a_proof else f"<code>{escaped(to_text(node))}</code>"]
                 for word, node in block.lines
             ]
             parts.append(_table([], rows, "formulas"))
@@ -83,20 +107,28 @@ def html_of(blocks: Iterable[Block], *, page: bool) -> str:
 
 
 def page_of(verdicts: Sequence[Verdict], title: str, introduction: str = "") -> str:
+    return _page(title, introduction, verdict_table(verdicts), list(map(describe, verdicts)))
+
+
+def page_of_proofs(reports: Sequence[ProofReport]) -> str:
+    return _page("Proofs, line by line", "", proof_table(reports), list(map(proof, reports)), "proofs")
+
+
+def _page(
+    title: str, introduction: str, summary: list[Block], accounts: list[list[Block]], kind: str = "summary"
+) -> str:
+    """`summary` starts with a table that has a row for each account."""
     style = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
-    table, *notes = verdict_table(verdicts)
+    table, *notes = summary
     assert isinstance(table, Table)
     rows = [[f'<a href="#claim-{i}">{escaped(row[0])}</a>', *map(_cell, row[1:])] for i, row in enumerate(table.rows)]
-    sections = [
-        f'<section id="claim-{i}">\n{html_of(describe(verdict), page=True)}\n</section>'
-        for i, verdict in enumerate(verdicts)
-    ]
+    sections = [f'<section id="claim-{i}">\n{html_of(one, page=True)}\n</section>' for i, one in enumerate(accounts)]
     return "\n".join([
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{html.escape(title)}</title>\n<style>{style}</style>\n</head>\n<body>\n<h1>{escaped(title)}</h1>",
         f"<p>{escaped(introduction)}</p>" * bool(introduction),
-        _table(table.headers, rows, "summary"),
+        _table(table.headers, rows, kind),
         html_of(notes, page=True),
         "<p>δ is V* − V, gap is its mean under the start distribution ρ, g is V* − Q*, and H is 1/(1 − γ).</p>",
         *sections,

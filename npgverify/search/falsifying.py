@@ -50,10 +50,7 @@ def falsify(
     seed = limits.whole_number(seed, "The seed", 0, 2**64)
     if instances is not None:
         instances = limits.whole_number(instances, "instances", 1, 10**15)
-    if budget is not None and not (isinstance(budget, Real) and 0 < budget <= limits.SEARCH_SECONDS):
-        raise InputError(
-            f"The budget must be more than 0 and at most {limits.SEARCH_SECONDS:,} seconds, not {quote(budget)}."
-        )
+    require_budget(budget)
     Instance(None, claim.parameters, tables=claim.tables).require_short_numbers()
     for table in claim.tables.values():
         table.require_rectangular()
@@ -77,6 +74,13 @@ def falsify(
     if verdict.certificate:
         verdict = verdict.noting(*remarks.on_counterexample(verdict.certificate))
     return verdict.noting(*remarks.on_free_parameters(verdict.claim), *remarks.on_reading(claim))
+
+
+def require_budget(budget: object) -> None:
+    if budget is not None and not (isinstance(budget, Real) and 0 < budget <= limits.SEARCH_SECONDS):
+        raise InputError(
+            f"The budget must be more than 0 and at most {limits.SEARCH_SECONDS:,} seconds, not {quote(budget)}."
+        )
 
 
 def quick_counterexample(claim: Claim) -> Certificate | None:

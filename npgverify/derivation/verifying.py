@@ -1,0 +1,136 @@
+"""`verify`: look for a proof and for a counterexample in turn, with more effort each time."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+from npgverify.catalogue.papers import ENTRIES
+from npgverify.claims import remarks
+from npgverify.claims.claim import Claim
+from npgverify.claims.verdict import NOT_APPLICABLE, PROVED, REFUTED, Verdict
+from npgverify.derivation.derivation import Derivation
+from npgverify.derivation.establishing import Establisher, background, result_of
+from npgverify.derivation.inference import Attempt, Inference, infer, is_contradictory, meets_setting_of
+from npgverify.derivation.library import axioms_among, lemmas_among
+from npgverify.derivation.library.shelf import LEMMAS
+from npgverify.derivation.premises import Premise, is_about_the_same_run
+from npgverify.derivation.shipped import shipped
+from npgverify.derivation.tactics.allowance import within
+from npgverify.derivation.tactics.facts import parts_of
+from npgverify.derivation.tactics.prover import FAIR, FULL, GLANCE, LIGHT
+from npgverify.kernel.meaning import Meaning
+from npgverify.kernel.reading import K
+from npgverify.kernel.terms import Rejected
+from npgverify.language.parser import parse
+from npgverify.search.falsifying import DEFAULT_SECONDS, falsify, require_budget
+
+_FIRST_INSTANCES = 3000
+_MOST_CANDIDATES = 8
+_MOST_RESULTS = 3
+_FIRST_SHARE = 0.08
+"""Of the budget, for a first look for a counterexample."""
+_PROVING_SHARE = 0.7
+"""Of what is then left."""
+
+
+def verify(claim: Claim, budget: float | None, seed: int, jobs: int) -> Verdict:
+    require_budget(budget)
+    seconds = float(budget or DEFAULT_SECONDS)
+    deadline = time.monotonic() + seconds
+    glance = falsify(claim, seconds * _FIRST_SHARE, _FIRST_INSTANCES, seed)
+    if glance.verdict == REFUTED or glance.search.get("interrupted"):
+        return glance
+    with within(max(deadline - time.monotonic(), 0) * _PROVING_SHARE):
+        verdict, obstacle = _proof(claim, glance)
+    if verdict is not None:
+        return verdict
+    left = deadline - time.monotonic()
+    searched = falsify(claim, left, None, seed, jobs) if left > 0 else glance
+    if searched.verdict == REFUTED:
+        return searched
+    return searched.noting(f"No proof was found{': ' + obstacle if obstacle else ''}.")
+
+
+def _proof(claim: Claim, glance: Verdict) -> tuple[Verdict | None, str]:
+    """A verdict, or else what stood in the way, if anything can be named."""
+    try:
+        meaning = Meaning(claim, uniform_start=True)
+    except (Rejected, RecursionError) as reason:
+        return None, str(reason)
+    if not glance.instances and is_contradictory(Attempt(meaning, list(background()), LIGHT)):
+        return Verdict(claim, NOT_APPLICABLE, notes=("The hypotheses contradict each other.",)), ""
+    obstacle = ""
+    for attempt in _attempts(meaning):
+        inference = infer(attempt)
+        if inference.theorem and meaning.is_proved_by(inference.theorem):
+            return _proved(meaning, inference, glance), ""
+        obstacle = obstacle or inference.missing
+        if inference.is_final:
+            break
+    return None, obstacle
+
+
+def _attempts(meaning: Meaning) -> Iterator[Attempt]:
+    """Short searches come first. A bound with an exponential in it may be a shipped result with a weaker constant."""
+    routine = list(background())
+    library = list(background(all_of_it=True))
+    claim = meaning.claim
+    has_a_rate = claim.needs_run and any(part.op == "exp" for part in parts_of(meaning.statement))
+    results = _results_for(meaning, routine) if has_a_rate or claim.name in ENTRIES else []
+    by_results = [[*routine, one] for one in results]
+    yield from (Attempt(meaning, premises, LIGHT) for premises in (*by_results[:1], routine, library, *by_results[1:]))
+    yield Attempt(meaning, library, FAIR)
+    if claim.needs_run:
+        yield Attempt(meaning, [*routine, _improvement()], LIGHT)
+    yield from (Attempt(meaning, premises, FAIR) for premises in by_results[:2])
+    if K in meaning.statement.free:
+        yield Attempt(meaning, library, FAIR, induction=0)
+    yield Attempt(meaning, library, FULL)
+
+
+def _improvement() -> Premise:
+    """An update of the user's own may raise every value because it raises the mean of Q."""
+    return Premise(result_of(LEMMAS["improvement"]), {"p": parse("pi"), "q": parse("pi[k+1]")})
+
+
+def _results_for(meaning: Meaning, routine: list[Premise]) -> list[Premise]:
+    """The shipped results that may bear on it, those with most in common first. They are proved only if used."""
+    establisher = Establisher()
+    results = (establisher.result(one.result) for one in shipped() if _is_meant_to_hold(one))
+    premises = [Premise(one) for one in results if one and is_about_the_same_run(Premise(one), meaning)]
+    own = set(parts_of(meaning.statement))
+
+    def likeness(premise: Premise) -> float:
+        theirs = set(parts_of(premise.result.meaning.statement))
+        return len(own & theirs) / len(own | theirs)
+
+    closest = sorted(premises, key=likeness, reverse=True)[:_MOST_CANDIDATES]
+    return [one for one in closest if meets_setting_of(one, Attempt(meaning, routine, GLANCE))][:_MOST_RESULTS]
+
+
+def _is_meant_to_hold(derivation: Derivation) -> bool:
+    """This only saves time. What is not proved when it is wanted proves nothing."""
+    return bool(derivation.claim) and all(step.expect in (None, "proved") for step in derivation.all_steps)
+
+
+def _proved(meaning: Meaning, inference: Inference, glance: Verdict) -> Verdict:
+    assert inference.theorem is not None
+    claim = meaning.claim
+    sources = inference.theorem.sources
+    names = (
+        [one.name for one in shipped() if one.name in sources]
+        if any(one not in LEMMAS and not one.startswith("axiom") for one in sources)
+        else []
+    )
+    notes = []
+    if meaning.start in inference.needed and not claim.rule.first:
+        notes.append("The proof uses that the first policy is uniform.")
+    if "Delta" in claim.names:
+        notes.append("It is about the models in which some action is not optimal, so that Delta is finite.")
+    if not glance.instances:
+        notes.append("A short search met no instance of the hypotheses, so check that they can hold.")
+    lemmas = tuple(dict.fromkeys([*lemmas_among(sources), *names]))
+    found = Verdict(claim, PROVED, notes=(*notes, *remarks.on_reading(claim)))
+    return replace(found, instances=glance.instances, steps=glance.steps, lemmas=lemmas, axioms=axioms_among(sources))

@@ -1,0 +1,71 @@
+"""How a claim, and an instance of it, are set out in any document."""
+
+from __future__ import annotations
+
+from npgverify.arithmetic.decimals import decimal, readable
+from npgverify.claims.claim import Claim
+from npgverify.claims.instance import Witness
+from npgverify.claims.series import thresholds
+from npgverify.language.printer import to_text
+from npgverify.language.shapes import axes
+from npgverify.language.tree import Node, conjuncts, name
+from npgverify.mdp.optimum import optimum
+from npgverify.methods import custom
+from npgverify.methods.algorithm import Algorithm
+from npgverify.report import tables
+from npgverify.report.blocks import Block, Formulas, Table, Text
+from npgverify.report.parameters import parameter_tables
+
+DRAWN_STATES = 8
+
+
+def statement(claim: Claim) -> list[Block]:
+    lines = [("claim", claim.statement), *(("given", condition) for condition in claim.given)]
+    lines += [("assume", condition) for condition in claim.all_assumed]
+    lines += [("where", Node("==", (name(key), node))) for key, node in claim.let.items()]
+    sentences = [_quantifiers(claim)]
+    if any(axes(plain) for plain, _ in claim.assumptions):
+        sentences.append("What is assumed holds at every state and action, and at every step up to the last one read.")
+    if claim.needs_run:
+        sentences.append(update_sentence(claim.algorithm))
+    if claim.source:
+        sentences.append(f"Source: {claim.source}")
+    lines = [(word, claim.with_axes(node)) for word, node in lines]
+    return [Formulas(lines), *(Text(sentence) for sentence in sentences if sentence)]
+
+
+def _quantifiers(claim: Claim) -> str:
+    free = [parameter.in_words for parameter in claim.quantified if parameter.name in claim.free]
+    return f"For every {', '.join(free)}." if free else ""
+
+
+def update_sentence(algorithm: Algorithm) -> str:
+    if algorithm.method is custom.METHOD:
+        start = f", from the first policy {to_text(algorithm.first)}" if algorithm.first else ""
+        return f"Update: {algorithm.update_rule}{start}."
+    return f"Algorithm: {algorithm}. Update: {algorithm.update_rule}."
+
+
+def instance(claim: Claim, witness: Witness, title: str) -> list[Block]:
+    """The model, the parameters and both sides."""
+    mdp = witness.instance.mdp
+    facts = [tables.model_sentence(mdp)] if mdp else []
+    facts += [f"{key} = {readable(value)}" for key, value in witness.instance.parameters.items() if key in claim.names]
+    facts += [f"Delta = {readable(optimum(mdp).delta)}"] if mdp and "Delta" in claim.names else []  # type: ignore[arg-type]
+    facts += [f"⌈{key}⌉ = {tables.whole(value)}" for key, value in thresholds(claim, witness.instance).items()]
+    facts += ["a first policy that is not uniform"] * bool(witness.instance.policy)
+    blocks: list[Block] = [Text(f"{title}: {', '.join(facts)}.".replace("= ≈", "≈"))] * bool(facts)
+    blocks += tables.model_table(mdp) if mdp and mdp.n_states <= 2 * DRAWN_STATES else []
+    blocks += parameter_tables((table for key, table in witness.instance.tables.items() if key in claim.names), mdp)
+    parts = conjuncts(claim.statement)
+    blocks += [Formulas([("part", claim.with_axes(parts[witness.part]))])] * (len(parts) > 1)
+    if witness.left is None:
+        return [*blocks, Text(f"At {witness.place}.")]
+    digits = next((d for d in (10, 20, 30) if decimal(witness.left, d) != decimal(witness.right, d)), 10)
+    return [
+        *blocks,
+        Table(
+            ["at", "left side", "right side"],
+            [[witness.place, decimal(witness.left, digits), decimal(witness.right, digits)]],
+        ),
+    ]
