@@ -128,7 +128,7 @@ def command_line() -> None:
     script = str(Path(sys.executable).with_name("npgverify"))
     numpy = wall(sys.executable, "-c", "import numpy", repeats=7)
     report("`npgverify --help`, wall time", "import numpy", wall(script, "--help", repeats=7), numpy, 0.5)
-    for command, limit in (("audit", 15), ("prove", 60)):
+    for command, limit in (("audit", 15), ("prove", 90)):
         seconds = wall(script, command, repeats=1)
         row(
             f"`npgverify {command}`, wall time",

@@ -1,7 +1,6 @@
 """Recompute the marked parts of ERRATA.md: python proofs/_errata.py"""
 
 import re
-from collections import Counter
 from fractions import Fraction
 from pathlib import Path
 
@@ -61,9 +60,9 @@ def _part(kind: str, name: str, reports: dict) -> str:
             + "".join(f"\n- Refuted, {step.label}: `{step.claim.text}`" for step in false)
             + "\n" * bool(false)
         )
-    counts = Counter(step.status for step in report.steps)
-    tally = ", ".join(f"{count} {status}" for status, count in sorted(counts.items(), reverse=True))
-    return f"Steps of `{name}`: {tally}.{gap}\n"
+    if report.status != "proved":
+        return f"`{name}` is NOT PROVED: its weakest step is {report.status}.{gap}\n"
+    return f"Proved by the kernel, for every MDP: `npgverify prove {name}`.\n"
 
 
 def refreshed(text: str, reports: list) -> str:

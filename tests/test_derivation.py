@@ -1,15 +1,14 @@
 import pytest
-import z3
+from asking import assumed, follows
 
 import npgverify as npg
 from npgverify import Algorithm, Claim, Derivation, InputError
-from npgverify.derivation.inference import Premise, infer
 from npgverify.derivation.two_by_two import holds_on_two_by_two
+from npgverify.kernel import smt
 
 
 def proved(text, *given, induction=None, **options):
-    """The provers alone, without the search for a witness that would hide their mistakes."""
-    return infer(Claim(text, given, params="x y", **options), [], induction).valid
+    return follows(Claim(text, given, params="x y", **options), induction=induction)
 
 
 def statuses(proof):
@@ -105,16 +104,16 @@ def test_induction_needs_both_base_and_step():
 
 
 def test_a_premise_counts_only_where_its_hypotheses_hold():
-    premise = Premise(Claim("gap <= 1", "k >= 5"), {})
-    assert (
-        infer(Claim("gap <= 2", "k >= 6"), [premise]).valid and not infer(Claim("gap <= 2", "k >= 4"), [premise]).valid
-    )
-    assert not infer(Claim("gap <= 2"), [Premise(Claim("gap <= 1", parameters={"eta": 1}), {})]).valid
+    premise = assumed(Claim("gap <= 1", "k >= 5"))
+    assert follows(Claim("gap <= 2", "k >= 6"), premise)
+    assert not follows(Claim("gap <= 2", "k >= 4"), premise)
+    assert not follows(Claim("gap <= 2"), assumed(Claim("gap <= 1", parameters={"eta": 1})))
 
 
 def test_a_time_out_is_no_proof(monkeypatch):
-    monkeypatch.setattr(z3.Solver, "check", lambda self: z3.unknown)
-    assert not proved("x^2 >= 0")
+    assert proved("x^2 + y^2 >= 2*x*y")
+    monkeypatch.setattr(smt, "ask", lambda *question: "unknown")
+    assert not proved("x^2 + y^2 >= 2*x*y")
 
 
 def test_two_by_two():
@@ -134,10 +133,10 @@ def test_what_holds_only_on_two_states_is_refuted():
 def test_each_status():
     proof = Derivation("all", params="x", steps=2)
     proof.step("a", "exp(x) > x")
-    checked = proof.step("b", "gap[k+1] <= gap")
-    proof.step("c", "gap[k+1] <= 2*gap", using=checked)
-    proof.step("d", "pi[k+1] <= pi*exp(eta*Adv)", cite="Jensen")
-    proof.step("e", "exp(x) >= 1 + x + x^2/2 + x^3/6")
+    checked = proof.step("b", "KL(pi[k+1], pi) >= 2*TV(pi[k+1], pi)^2")
+    proof.step("c", "KL(pi[k+1], pi) >= TV(pi[k+1], pi)^2", using=checked)
+    proof.step("d", "KL(pi, pi[k+1]) >= 2*TV(pi, pi[k+1])^2", cite="Pinsker")
+    proof.step("e", "exp(x) >= 1 + x + x^2/2 + x^3/6", expect="open")
     proof.step("f", "exp(x) >= 1 + 2*x", cite="a book")
     report = npg.prove(proof)[0]
     assert [step.status for step in report.steps] == ["proved", "checked", "checked", "cited", "open", "refuted"]

@@ -15,7 +15,10 @@ import npgverify
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+NOTEBOOKS = [
+    ROOT / "notebooks/proofs/lemma-3.2.ipynb",
+    *(pytest.param(path, marks=pytest.mark.slow) for path in sorted((ROOT / "notebooks").glob("*.ipynb"))),
+]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 

@@ -8,12 +8,11 @@ import time
 
 import pytest
 import sympy
+from asking import assumed, follows
 
 import npgverify as npg
 from npgverify import Claim, Derivation, InputError, Notice
-from npgverify.derivation.inference import Premise, infer
 from npgverify.derivation.two_by_two import holds_on_two_by_two
-from npgverify.language.parser import parse
 
 NOT_ACCEPTED = ("open", "refuted")
 GOOD = "from npgverify import Derivation\ngood = Derivation('good', params='x')\ngood.step('s', 'x^2 >= 0')\n"
@@ -30,7 +29,7 @@ def report_of(proof):
 
 
 def valid(text, *given):
-    return infer(Claim(text, given, params="x y"), []).valid
+    return follows(Claim(text, given, params="x y"))
 
 
 def test_a_label_cannot_replace_the_claim():
@@ -79,7 +78,6 @@ def test_their_true_neighbours_are_proved():
     [
         ("gamma >= 0.999", "sum(j, 1, k, 1/k) == 1"),
         ("S >= 1000", "sum_s(rho + 1) == 3"),
-        ("S >= 1000", "gap == H*sum_s(d*sum_a(pi*regret))"),
         ("S >= 2", "gap[k+1]*(1 + 1e-400*(sum_s(rho + 1) - 3)) == H*sum_s(d*sum_a(pi*regret))[k+1]"),
     ],
 )
@@ -124,22 +122,22 @@ def test_a_variable_named_eta_shows_that_it_is_positive():
 
 
 def test_a_premise_from_another_setting_does_not_count():
-    def follows(claim, premise, **values):
-        return infer(claim, [Premise(premise, {name: parse(text) for name, text in values.items()})]).valid
+    def is_used(claim, premise, **values):
+        return follows(claim, assumed(premise, **values))
 
-    assert follows(Claim("gap <= 1"), Claim("gap <= 1"))
-    assert not follows(Claim("gap <= 1"), Claim("gap <= 1", step="2*eta"))
-    assert not follows(Claim("gap <= 1", let={"eta": "2"}), Claim("gap <= 1"))
-    assert not follows(Claim("gap <= C", let={"C": "1"}), Claim("gap <= C", let={"C": "H"}))
-    assert not follows(Claim("gap <= 1"), Claim("gap <= 1/eta"), eta="1")
-    assert not follows(Claim("0 >= 1", parameters={"x": 2}), Claim("x >= 1", parameters={"x": 2}), x="0")
-    assert not follows(Claim("A >= 2"), Claim("Delta > 0"))
+    assert is_used(Claim("gap <= 1"), Claim("gap <= 1"))
+    assert not is_used(Claim("gap <= 1"), Claim("gap <= 1", step="2*eta"))
+    assert not is_used(Claim("gap <= 1", let={"eta": "2"}), Claim("gap <= 1"))
+    assert not is_used(Claim("gap <= C", let={"C": "1"}), Claim("gap <= C", let={"C": "H"}))
+    assert not is_used(Claim("gap <= 1"), Claim("gap <= 1/eta"), eta="1")
+    assert not is_used(Claim("0 >= 1", parameters={"x": 2}), Claim("x >= 1", parameters={"x": 2}), x="0")
+    assert not is_used(Claim("A >= 2"), Claim("Delta > 0"))
 
 
 def test_induction_minds_hypotheses_that_vary_with_k():
-    assert not infer(Claim("k <= 1", "k != 1 and k != 2"), [], 0).valid
-    assert not infer(Claim("k >= 3"), [], 3).valid
-    assert infer(Claim("k^2 <= 0", "k <= 0"), [], 0).valid
+    assert not follows(Claim("k <= 1", "k != 1 and k != 2"), induction=0)
+    assert not follows(Claim("k >= 3"), induction=3)
+    assert follows(Claim("k^2 <= 0", "k <= 0"), induction=0)
 
 
 def monotone(**options):

@@ -1,14 +1,19 @@
+import re
 import runpy
 from fractions import Fraction
 from pathlib import Path
 
+import nbformat
 import pytest
 
 import npgverify as npg
 from npgverify.catalogue.papers import ENTRIES
+from npgverify.derivation.shipped import derivations_of
+from npgverify.display import Results
 
-pytestmark = pytest.mark.xdist_group("proofs")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("proofs")]
 FOLDER = Path(__file__).parent.parent / "proofs"
+STATUS = re.compile(r"<b>([^<]*)</b>: <span[^>]*>(\w+)<")
 REFUTED = [name for name, entry in ENTRIES.items() if entry.expected == "refuted"]
 
 
@@ -24,7 +29,12 @@ def test_every_step_has_its_documented_status(reports):
         for step in report.steps
         if not step.as_documented
     ] == []
-    assert ENTRIES.keys() - reports.keys() == {"policy-iteration-limit"}
+    assert ENTRIES.keys() <= reports.keys()
+
+
+def test_each_true_statement_is_proved_with_nothing_weaker_beneath_it(reports):
+    whole = {report.proves for report in reports.values() if report.status == "proved"}
+    assert whole - {None} == {report.proves for report in reports.values()} - {None} == ENTRIES.keys() - set(REFUTED)
 
 
 @pytest.mark.parametrize(
@@ -42,10 +52,8 @@ def test_the_first_false_step_is_found(reports, name, label):
     assert step.label == label and npg.replay(step.certificate).verdict == "refuted"
 
 
-def test_each_gap_is_admitted_and_none_is_called_proved(reports):
-    gaps = [step for report in reports.values() for step in report.steps if step.gap]
-    assert len(gaps) == 12
-    assert all(step.status == "checked" and step.detail.startswith("admitted gap") for step in gaps)
+def test_the_only_gap_is_in_a_printed_proof_that_is_broken(reports):
+    assert [name for name, report in reports.items() if report.gap] == ["theorem-3.2a"]
 
 
 def test_four_results_rest_on_lemma_a_2(reports):
@@ -60,17 +68,18 @@ def test_a_true_statement_with_a_broken_proof(reports):
     )
 
 
-def test_no_repair_rests_on_an_open_or_refuted_step(reports):
-    repairs = [name for name in reports if "repaired" in name or "rate" in name or name == "monotonicity"]
-    assert len(repairs) == 16 and {reports[name].status for name in repairs} <= {"proved", "checked", "cited"}
-    assert (
-        reports["geometric-sum"].status == reports["proposition-3.1"]["closed form of the iterate"].status == "proved"
-    )
-
-
-@pytest.mark.parametrize("name", REFUTED)
-def test_each_refuted_statement_has_a_certificate(name):
-    assert npg.replay(FOLDER / "certificates" / f"{name}.json").certificate.id == name
+@pytest.mark.parametrize(
+    "path", sorted((FOLDER.parent / "notebooks/proofs").glob("*.ipynb")), ids=lambda path: path.stem
+)
+def test_a_proof_notebook_shows_todays_statuses(reports, path, monkeypatch):
+    """Its cells run here on the reports above. test_documents.py runs one from a clean kernel."""
+    monkeypatch.setattr(npg, "prove", lambda name: Results(reports[one.name] for one in derivations_of(name)))
+    names = {}
+    for cell in (cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"):
+        *lines, last = cell.source.splitlines()
+        exec("\n".join(lines), names)
+        shown = "".join(output["data"]["text/html"] for output in cell.outputs)
+        assert STATUS.findall(eval(last, names)._repr_html_()) == STATUS.findall(shown) != []
 
 
 def test_the_errata_are_current(reports):

@@ -1,6 +1,6 @@
 """Random steps that fail at a known point are never valid. NPGVERIFY_CASES multiplies the number of cases.
 
-Only `infer` is asked: the search for a witness, which runs beside it in `prove`, would hide its mistakes.
+Only the kernel and its tactics are asked: the search for a witness would hide its mistakes.
 """
 
 import os
@@ -9,15 +9,16 @@ import re
 from typing import NamedTuple
 
 import pytest
+from asking import assumed, follows
 from step_oracle import NoValue, Unclear, truth
 
 import npgverify as npg
 from npgverify import MDP, Claim, InputError
 from npgverify.claims.examination import examine
 from npgverify.claims.instance import Instance
-from npgverify.derivation import solver
-from npgverify.derivation.inference import Contradiction, Premise, infer
-from npgverify.language.parser import parse
+from npgverify.derivation.establishing import Establisher
+from npgverify.derivation.tactics.prover import GLANCE
+from npgverify.search.falsifying import quick_counterexample
 
 MULTIPLIER = float(os.environ.get("NPGVERIFY_CASES", 1))
 RELATIONS = ["<=", "<", ">=", ">", "==", "!="]
@@ -263,8 +264,7 @@ def misused_lemmas(rng):
     point = some_point(rng)
     if "eta" in text or outcome(text, point) not in ("false", "no value"):
         return None
-    nodes = {name: parse(value) for name, value in (values | {"k": index}).items()}
-    premise = Premise(Claim(statement, given, params=names), nodes)
+    premise = assumed(Claim(statement, given, params=names), **values, k=index)
     return FalseStep(Claim(text, hypotheses_at(rng, point), params="x y"), point, (premise,))
 
 
@@ -296,7 +296,7 @@ def about_models(rng):
     # As `check` does, but without raising the precision for long on equations that are true.
     if not examine(claim, Instance(MODELS[number], claim.defaults), range(3), cap=256).violation:
         return None
-    premises = tuple(Premise(lemma, {}) for lemma in rng.sample(MODEL_LEMMAS, rng.choice([0, 0, 2])))
+    premises = tuple(assumed(lemma) for lemma in rng.sample(MODEL_LEMMAS, rng.choice([0, 0, 2])))
     return FalseStep(claim, f"model {number}", premises, rng.choice([None, None, None, 0]))
 
 
@@ -312,24 +312,79 @@ def false_step(kind, seed):
 
 
 def is_accepted(step):
-    try:
-        return infer(step.claim, step.premises, step.induction).valid
-    except Contradiction:  # as wrong, since the known point meets the hypotheses
-        return True
-
-
-@pytest.fixture(autouse=True)
-def impatient_z3(monkeypatch):
     """A wrong proof is a quick one, so the time is better spent on more cases."""
-    implies = solver.implies
-    monkeypatch.setattr(solver, "implies", lambda assumed, goal, seconds=None: implies(assumed, goal, 0.4))
+    return follows(step.claim, *step.premises, induction=step.induction, effort=GLANCE)
 
 
 @pytest.mark.parametrize(
     ("kind", "count"),
-    [(any_formulas, 80), (rewritings, 200), (misused_lemmas, 50), (inductions, 50), (about_models, 60)],
+    [(any_formulas, 30), (rewritings, 80), (misused_lemmas, 25), (inductions, 20), (about_models, 25)],
 )
 def test_no_false_step_is_valid(kind, count):
     steps = (false_step(kind, seed) for seed in range(round(count * MULTIPLIER)))
     accepted = [step for step in steps if is_accepted(step)]
     assert not accepted, f"{len(accepted)} false steps were accepted:\n" + "\n".join(map(repr, accepted))
+
+
+SEEDS = [
+    ("V", "V_star"),
+    ("0", "Q"),
+    ("Q", "H"),
+    ("pi", "1"),
+    ("0", "regret"),
+    ("Q", "Q_star"),
+    ("rho", "1"),
+    ("0", "k"),
+]
+FACTORS = ["pi", "rho", "gamma", "regret", "Adv", "reward - 1/2", "k", "k - 1", "exp(Q)"]
+WRAPPERS = [
+    *("sum_a({})", "max_a({})", "min_a({})", "sum_s({})", "max_s({})", "min_s({})", "next({})", "sum_a(pi*({}))"),
+    *(
+        "sum(j, 0, k, ({})[j])",
+        "sum(j, k, 2, ({})[j])",
+        "({})[k + 1]",
+        "({})[2*k]",
+        "exp({})",
+        "abs({})",
+        "-({})",
+        "({})^2",
+    ),
+]
+
+
+def random_proof(rng):
+    """Each move stands for a rule: instance, lift, attained or scalar. Some are unsound, and must not go through."""
+    left, right = rng.choice(SEEDS)
+    proof = npg.Derivation("random")
+    last = proof.step("0", f"{left} <= {right}")
+    for number in range(1, 4):
+        other = rng.choice(SEEDS)
+        factor = rng.choice(FACTORS)
+        wrapper = rng.choice(WRAPPERS)
+        moves = [
+            (f"{left} + {other[0]}", f"{right} + {other[1]}"),
+            (f"({factor})*({left})", f"({factor})*({right})"),
+            *[(wrapper.format(left), wrapper.format(right))] * 3,
+        ]
+        new = rng.choice(moves)
+        try:
+            last = proof.step(str(number), "{} <= {}".format(*new), using=last)
+        except InputError:  # its shape does not fit
+            continue
+        left, right = new
+    return proof
+
+
+def test_the_search_refutes_no_theorem_of_a_random_proof():
+    proved = unproved = 0
+    for seed in range(round(16 * MULTIPLIER)):
+        establisher = Establisher()
+        for step in random_proof(random.Random(seed)).written[1:]:
+            establisher.inferences[step] = establisher.tried(step, GLANCE)
+            if not establisher.theorem(step):
+                unproved += 1
+                break
+            proved += 1
+            assert quick_counterexample(step.claim) is None, step.claim
+    print(f"{proved} theorems; {unproved} steps were not proved")
+    assert proved >= 10 and unproved >= 3

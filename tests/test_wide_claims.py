@@ -274,7 +274,7 @@ def test_derivations_take_tables_updates_and_assumptions():
     proof.step("assumed", "max_s(W) <= eps")
     proof.step("descent", "gap[k+1] <= gap")
     statuses = [step.status for step in npg.prove(proof)[0].steps]
-    assert statuses == ["proved", "refuted", "refuted", "checked", "refuted"]
+    assert statuses == ["proved", "refuted", "refuted", "proved", "refuted"]
 
 
 def test_an_assumption_does_not_fail_on_a_step_that_the_table_lacks():

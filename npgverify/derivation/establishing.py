@@ -85,6 +85,10 @@ class Establisher:
             self.inferences[step] = found
         return self.inferences[step]
 
+    def accept(self, step: Step, meaning: Meaning, inference: Inference) -> None:
+        self._meanings[step] = meaning
+        self.inferences[step] = inference
+
     def tried(self, step: Step, effort: int, *, with_all_lemmas: bool = False) -> Inference:
         attempt = self.attempt(step, effort, with_all_lemmas=with_all_lemmas)
         return Inference(None, attempt) if isinstance(attempt, str) else infer(attempt)

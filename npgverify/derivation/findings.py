@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 from npgverify.derivation.derivation import Step
 from npgverify.derivation.establishing import Establisher
 from npgverify.derivation.evidence import Evidence, Gathering, Question, add_two_by_two
-from npgverify.derivation.inference import Inference, is_contradictory
+from npgverify.derivation.inference import Inference, infer, is_contradictory
 from npgverify.derivation.library.shelf import lemma_of
 from npgverify.derivation.tactics.prover import FAIR, FULL, GLANCE, LIGHT
 from npgverify.errors import InputError, quote
+from npgverify.kernel.meaning import Meaning
 
 _SHORT_OF_A_PROOF = ("checked", "cited", "open")
 """Where the author expects no more, the kernel is asked only briefly."""
@@ -72,6 +73,15 @@ def _try_harder(step: Step, evidence: Evidence, establisher: Establisher) -> Non
     if establisher.inference(step).theorem:
         return
     would_fail = step.concludes or step.expect == "proved" or not (evidence.about_trajectories or step.cite)
-    found = establisher.tried(step, FULL if would_fail else FAIR, with_all_lemmas=not step.concludes)
-    if found.theorem:
-        establisher.inferences[step] = found
+    attempt = establisher.attempt(step, FULL if would_fail else FAIR, with_all_lemmas=not step.concludes)
+    if isinstance(attempt, str):
+        return
+    others = [attempt._replace(induction=None, effort=LIGHT)] if step.induction is not None else []
+    if step.variables and Meaning(step.claim).whole is not attempt.meaning.whole:
+        # It is easier with its positive variables read as such, though it then says less to the steps that use it.
+        others.append(attempt._replace(meaning=Meaning(step.claim), effort=FAIR))
+    for one in [*others, attempt]:
+        found = infer(one)
+        if found.theorem:
+            establisher.accept(step, one.meaning, found)
+            return

@@ -132,7 +132,7 @@ def body_at(binder: Term, point: Term) -> Term:
 def substitute(term: Term, values: Mapping[Term, Term]) -> Term:
     """All at once. The result is the term at those values, provided that those of positive variables are positive."""
     for old, new in values.items():
-        require(old.op == "variable" and fits(new, old.sort), f"the value of {old.name} is not of its sort")
+        require(old.op == "variable" and fits(new, old.sort), "a value is not of its variable's sort")
     return _within(term, frozenset(values.items()))
 
 

@@ -85,7 +85,7 @@ class Place(NamedTuple):
         """A new variable for an axis, or for a counter, and the place that it moves to."""
         point = variable(f"@bound {self.depth}", domain.sort)
         moved = {axis[1]: point} if axis in _AXES else {"names": {**self.names, axis: point}}
-        return point, self._replace(depth=self.depth + 1, **moved)  # type: ignore[arg-type]
+        return point, self._replace(depth=self.depth + 1, **moved)
 
     def entry_of(self, of: Term, axes: str) -> Term:
         return entry(of, *(getattr(self, axis) for axis in axes))

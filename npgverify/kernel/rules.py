@@ -87,7 +87,7 @@ def cases(choice: Term) -> Theorem:
 
 def at_point(universal: Term, point: Term) -> Theorem:
     """What holds on a domain holds at each of its points."""
-    require(universal.op == "all", "it is not a 'for all'")
+    require(universal.op == "all", "only a 'for all' holds at each point")
     return _always(implies(both(universal, member(point, universal.args[1])), body_at(universal, point)))
 
 
@@ -99,7 +99,7 @@ def counterexample(universal: Term) -> Term:
 
 def at_counterexample(universal: Term) -> Theorem:
     """What does not fail even there holds on the whole domain."""
-    require(universal.op == "all", "it is not a 'for all'")
+    require(universal.op == "all", "only a 'for all' has a counterexample")
     point = counterexample(universal)
     return _always(implies(implies(member(point, universal.args[1]), body_at(universal, point)), universal))
 

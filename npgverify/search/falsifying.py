@@ -76,7 +76,7 @@ def falsify(
     return verdict.noting(*remarks.on_free_parameters(verdict.claim), *remarks.on_reading(claim))
 
 
-def require_budget(budget: object) -> None:
+def require_budget(budget: float | None) -> None:
     if budget is not None and not (isinstance(budget, Real) and 0 < budget <= limits.SEARCH_SECONDS):
         raise InputError(
             f"The budget must be more than 0 and at most {limits.SEARCH_SECONDS:,} seconds, not {quote(budget)}."

@@ -49,6 +49,21 @@ def _(proof: Derivation) -> None:
 
 
 @lemma(
+    "one state's next gap",
+    "gap[k+1] == H*sum_a(pi*w*regret)/Z",
+    setting=ANY_RUN,
+    given=ONE,
+    let={"w": "exp(-alpha*regret)", "Z": "sum_a(pi*w)"},
+    when="sum_a(pi*w*regret)",
+)
+def _(proof: Derivation) -> None:
+    mean = proof.step(
+        "the mean regret", "sum_a(pi[k+1]*regret) == sum_a(pi*w*regret)/Z", using=cite("one state's update")
+    )
+    proof.conclude(mean, cite("one state's gap").at(p="pi[k+1]"))
+
+
+@lemma(
     "one state's iterates",
     "pi*Z == w and pi == w/Z",
     given=[ONE, "pi_min[0] == 1/A"],

@@ -74,6 +74,14 @@ EXP_MONOTONE = Law(
     lambda: [EXP_ORDER.at(X, Y)],
 )
 EXP_UPPER = Law(at_least(ONE, times(exp(X), minus(ONE, X))), lambda: [axiom_at("tangent", negative(X))])
+CHORD = Law(
+    implies(both(at_least(X), at_least(ONE, X)), at_least(plus(minus(ONE, X), times(X, exp(Y))), exp(times(X, Y)))),
+    lambda: [axiom_at("tangent", minus(Y, times(X, Y))), EXP_UPPER.at(times(X, Y))],
+)
+BERNOULLI = Law(
+    implies(at_least(X, ONE), at_least(exp(times(X, Y)), plus(minus(ONE, X), times(X, exp(Y))))),
+    lambda: [axiom_at("tangent", minus(times(X, Y), Y)), EXP_UPPER.at(Y)],
+)
 LOG_ORDER = Law(
     implies(both(above(X), above(Y)), _same_order(X, Y, log(X), log(Y))),
     lambda: [EXP_ORDER.at(log(X), log(Y)), axiom_at("logarithm", X), axiom_at("logarithm", Y)],

@@ -13,7 +13,7 @@ from npgverify.derivation.tactics.facts import Fact, Relation, atoms_of, general
 from npgverify.derivation.tactics.pool import Bound, Pool
 from npgverify.derivation.tactics.unfolding import Unfolding
 from npgverify.kernel import rules
-from npgverify.kernel.algebra import ONE, factors, inverse, log, monomials, negative, number, times
+from npgverify.kernel.algebra import ONE, combination, factors, inverse, log, monomials, negative, number, times
 from npgverify.kernel.binders import body_at, member, total
 from npgverify.kernel.logic import TRUE, at_least, both, conjuncts, implies
 from npgverify.kernel.terms import Term
@@ -204,9 +204,19 @@ class Bounding:
             self._unfolding.prepare(log(own), 3)
             pool.add(laws.axiom_at("tangent", log(own)), 3)
             pool.add(laws.EXP_UPPER.at(log(own)), 4)
+            for base in _bases(own) if cost <= _CLOSE else ():
+                exponent = combination((without(part, base), c) for part, c in monomials(log(own)))
+                pool.add(laws.CHORD.at(exponent, base), 3)
+                pool.add(laws.BERNOULLI.at(exponent, base), 3)
             for other in [ONE, *others[:_MOST_COMPARED]]:
                 pool.add(laws.EXP_MONOTONE.at(log(own), log(other)), 1.5)
                 pool.record(laws.EXP_ORDER.at(log(own), log(other)), is_basic=True)
+
+
+def _bases(exponential: Term) -> list[Term]:
+    """log c, if it is a power of c."""
+    parts = [atoms_of(part) for part, _ in monomials(log(exponential))]
+    return [atom for atom in parts[0] if atom.op == "log" and all(atom in atoms for atoms in parts)]
 
 
 def _derived(

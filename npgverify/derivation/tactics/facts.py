@@ -16,6 +16,7 @@ from npgverify.kernel.rules import Theorem
 from npgverify.kernel.terms import BINDERS, Term, fresh
 
 Grounds = Callable[[], Iterable["Theorem | Fact"]]
+_RELATIONS: dict[str, Callable[[Term], Term]] = {">=": at_least, ">": above, "==": equal}
 
 
 class Fact:
@@ -61,7 +62,7 @@ class Relation(NamedTuple):
 
     @property
     def formula(self) -> Term:
-        return {">=": at_least, ">": above, "==": equal}[self.sign](self.polynomial)
+        return _RELATIONS[self.sign](self.polynomial)
 
 
 def relations_in(literal: Term) -> list[Relation]:
