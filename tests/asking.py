@@ -11,7 +11,9 @@ from npgverify.language.parser import parse
 
 def assumed(claim, **values):
     """A premise that is taken on trust, at those values."""
-    return Premise(Result(Meaning(claim), lambda: None), {name: parse(text) for name, text in values.items()})
+    return Premise(
+        Result(Meaning(claim), lambda: None, is_assumed=True), {name: parse(text) for name, text in values.items()}
+    )
 
 
 def follows(claim, *premises, induction=None, effort=LIGHT):

@@ -63,7 +63,7 @@ def test_side_conditions_are_obligations(text, missing):
         ("e < 2.718", "x > 0"),
         ("exp(x + y) == exp(x) + exp(y)", "x > 0"),
         ("x == 1", "x^y <= 0"),
-        ("sum_a(pi*regret) > 0", "regret > 0"),
+        ("sum_a(pi_star*regret) > 0", "regret > 0"),
         ("sum_a(1/regret) > 0", "regret > 0"),
         ("next(state_gap) == state_gap", "k > 0"),
         ("sum_a(pi*sum_a(pi*regret)*regret) == sum_a(pi*regret^2)", "k > 0"),
@@ -133,9 +133,9 @@ def test_what_holds_only_on_two_states_is_refuted():
 def test_each_status():
     proof = Derivation("all", params="x", steps=2)
     proof.step("a", "exp(x) > x")
-    checked = proof.step("b", "KL(pi[k+1], pi) >= 2*TV(pi[k+1], pi)^2")
+    checked = proof.step("b", "KL(pi[k+1], pi) >= 2*TV(pi[k+1], pi)^2", expect="checked")
     proof.step("c", "KL(pi[k+1], pi) >= TV(pi[k+1], pi)^2", using=checked)
-    proof.step("d", "KL(pi, pi[k+1]) >= 2*TV(pi, pi[k+1])^2", cite="Pinsker")
+    proof.step("d", "KL(pi, pi[k+1]) >= 2*TV(pi, pi[k+1])^2", cite="Pinsker", expect="cited")
     proof.step("e", "exp(x) >= 1 + x + x^2/2 + x^3/6", expect="open")
     proof.step("f", "exp(x) >= 1 + 2*x", cite="a book")
     report = npg.prove(proof)[0]

@@ -127,7 +127,7 @@ def test_a_premise_from_another_setting_does_not_count():
 
     assert is_used(Claim("gap <= 1"), Claim("gap <= 1"))
     assert not is_used(Claim("gap <= 1"), Claim("gap <= 1", step="2*eta"))
-    assert not is_used(Claim("gap <= 1", let={"eta": "2"}), Claim("gap <= 1"))
+    assert not is_used(Claim("gap <= 1"), Claim("gap <= 1", let={"eta": "2"}))
     assert not is_used(Claim("gap <= C", let={"C": "1"}), Claim("gap <= C", let={"C": "H"}))
     assert not is_used(Claim("gap <= 1"), Claim("gap <= 1/eta"), eta="1")
     assert not is_used(Claim("0 >= 1", parameters={"x": 2}), Claim("x >= 1", parameters={"x": 2}), x="0")
@@ -184,7 +184,7 @@ def test_an_implied_conclusion_is_a_gap_too_and_a_false_one_is_not():
 
 def test_a_link_that_was_not_verified_is_named():
     proof = Derivation("x", steps=2)
-    proof.step("b", "gap[k+1] <= gap", using=proof.step("a", "gamma < 1"))
+    proof.step("b", "gap[k+1] <= gap", using=proof.step("a", "gamma < 1"), expect="checked")
     assert "not shown to follow from 'a'" in report_of(proof)["b"].detail
 
 
@@ -195,7 +195,7 @@ def test_a_derivation_may_be_used_and_shown_before_it_is_finished():
     assert "gap: the conclusion" in lemma._repr_html_()
     lemma.conclude(lemma.step("by hand", "gap[k+1] - gap <= 0"))
     assert [step.label for step in report_of(lemma).steps] == ["by hand", "conclusion"]
-    assert report_of(user).rests_on == {"lemma": "checked"}
+    assert report_of(user).rests_on == {"lemma": "proved"}
 
 
 def test_a_circular_argument_is_refused():

@@ -13,11 +13,12 @@ from pathlib import Path
 import cvc5
 import pytest
 from asking import follows
+from gmpy2 import mpq
 from term_oracle import Model
 
-from npgverify import Claim, kernel
+from npgverify import Algorithm, Claim, kernel
 from npgverify.kernel import rules, smt
-from npgverify.kernel.algebra import ONE, ZERO, exp, floor, inverse, log, minus, number, plus, power, times
+from npgverify.kernel.algebra import ONE, ZERO, exp, floor, inverse, log, minus, monomial_of, number, plus, power, times
 from npgverify.kernel.axioms import AXIOMS
 from npgverify.kernel.binders import (
     STATES,
@@ -88,6 +89,10 @@ REJECTIONS = {
     "it is out of range": lambda: rules.enclose(log(number(-1)), 53),
     "it is not a constant": lambda: rules.enclose(exp(x), 53),
     "a domain is of whole numbers, states or actions": lambda: every(POSITIVE),
+    "it is not a domain": lambda: rules.lift(j, n, ONE),
+    "only what is positive may have a negative or fractional exponent": lambda: monomial_of([(x, mpq(-1))]),
+    "a recurrence varies with the next state": lambda: Meaning(Claim("max_n(recurrence(x, rho_next, x))[0] == rho")),
+    "a recurrence reads the counter of a sum": lambda: Meaning(Claim("sum(j, 0, k, recurrence(x, j, x)) >= 0")),
     "actions belong to a state": lambda: actions(k),
     "the ends of a range are whole numbers": lambda: between(ZERO, x),
     "the point is not of the domain's sort": lambda: member(x, between(ZERO, k)),
@@ -119,6 +124,20 @@ def test_every_side_condition_has_its_test():
     nodes = (node for file in FOLDER.glob("*.py") for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))))
     calls = (node for node in nodes if isinstance(node, ast.Call) and ast.unparse(node.func) == "require")
     assert sorted(call.args[1].value for call in calls) == sorted(REJECTIONS)
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda forged: rules.named(forged, "name"),
+        lambda forged: rules.discharge(forged, []),
+        lambda forged: rules.instance(forged, {}),
+        lambda forged: rules.induction(forged, TRIVIAL, FALSE, k, ZERO),
+    ],
+)
+def test_no_rule_takes_a_forgery(use):
+    with pytest.raises(Rejected, match="must be a theorem"):
+        use(Forged())
 
 
 def test_a_theorem_cannot_be_altered_stored_or_copied():
@@ -277,6 +296,10 @@ def test_the_manual_lists_every_rule_and_axiom(root):
         Claim("V(U) <= V(U)", params="U[s,a]"),
         Claim("V >= 0", step="-1"),
         Claim("V >= 0", update="2*pi"),
+        Claim("rho == max_s(rho)", "max_n(recurrence(x, rho_next, x))[0] >= 0"),
+        Claim("gap[0] == gap[0]", "k == 0", algorithm=Algorithm.terminated("1", "1/0"), assume="k >= 0"),
+        Claim("gap[0] == gap[0]", step="-1", params="alpha[k]", assume="alpha > 0"),
+        Claim("recurrence(x, 2*pi_star, x) == recurrence(x, p, x)", params="p:policy", parameters={"p": "2*pi_star"}),
         Claim("pi[0] > 0", update="greedy(Q)"),
         Claim("pi[0] == 1/sum_a(1)"),
         Claim("max_over(j, 1, k, 1) == max_over(j, 1, k, 1)"),

@@ -1,5 +1,6 @@
 """`verify`, `prove ID` and the library, as a user meets them."""
 
+import io
 import subprocess
 
 import pytest
@@ -95,7 +96,7 @@ def test_only_the_statement_itself_goes_by_its_id():
 def test_a_proof_reads_at_80_columns_and_compiles(cli, tmp_path):
     proof = Derivation("$ & <b>", params="x", let={"long_name": "x"})
     proof.step("50% <i>", " + ".join(["long_name*long_name*gamma*exp(long_name)"] * 6) + " >= 0")
-    console = Console(width=80, force_terminal=True, color_system=None, record=True)
+    console = Console(file=io.StringIO(), width=80, force_terminal=True, color_system=None, record=True)
     report = npg.prove(proof)[0]
     terminal._print(console, documents.describe(report))
     text = console.export_text()

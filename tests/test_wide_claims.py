@@ -380,3 +380,18 @@ def test_the_search_follows_an_equation_between_steps():
 def test_a_bound_on_soft_values_that_the_uniform_policy_attains():
     assert word("V <= soft_V(pi, 1/10) <= V + H*log(A)/10", "garnet", 2) == "holds"
     assert word("soft_V(pi, 1/10) < V + H*log(A)/10", "garnet", 2) == "refuted"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sum_s(d(greedy((1/2 - KL(pi_star, pi_star))*reward))) == 1",
+        "sum_s(rho/(KL(pi_star, pi_star) - 1)) == -1",
+        "sum_s(rho*sqrt(KL(pi, pi_star) + 1)) >= 1",
+    ],
+)
+def test_a_state_of_weight_0_changes_no_finite_divergence(text):
+    model = MDP([[1, 0], [0, 1]], [[[1, 0], [0, 1]], [[1, 0], [0, 1]]], "1/2", rho=[1, 0])
+    verdict = npg.check(text, model, 0)
+    assert (verdict.verdict, verdict.skipped) == ("holds", 0)
+    assert npg.falsify(text, instances=300).verdict == "not-refuted"

@@ -109,7 +109,9 @@ class Establisher:
         meaning = self.meaning(step)
         if isinstance(meaning, str) or step.flaw:
             return None
-        return Result(meaning, lambda: self.theorem(step))
+        return Result(
+            meaning, lambda: self.theorem(step), is_assumed=step in self.inferences and not self.theorem(step)
+        )
 
 
 def _hint(lemma: Lemma) -> Hint | None:

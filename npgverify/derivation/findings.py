@@ -29,6 +29,8 @@ class Finding:
     sources: frozenset[str] = frozenset()
     """The axioms and results beneath it."""
     evidence: Evidence = field(default_factory=Evidence)
+    needs_the_library: bool = False
+    """Whether the steps that it uses, with the routine lemmas, were not enough."""
 
 
 def examine(steps: Sequence[Step]) -> Iterator[Finding]:
@@ -47,6 +49,7 @@ def _finding(step: Step, establisher: Establisher, gathering: Gathering) -> Find
     attempt = establisher.attempt(step, FAIR)
     if not (isinstance(attempt, str) or lemma_of(step)) and is_contradictory(attempt):
         raise InputError(f"The hypotheses of {title_of(step)} contradict each other, so it says nothing.")
+    needs_the_library = False
     question = Question(step.claim, step.owner.steps if step.steps is None else step.steps)
     evidence = gathering.on_instances(question) if step.expect == "refuted" else None
     if evidence and evidence.certificate:
@@ -55,6 +58,7 @@ def _finding(step: Step, establisher: Establisher, gathering: Gathering) -> Find
         establisher.inferences[step] = establisher.tried(step, GLANCE if step.uses else LIGHT)
         evidence = None if establisher.theorem(step) else gathering.on_instances(question)
     elif not establisher.theorem(step):
+        needs_the_library = not (establisher.inference(step).theorem or step.concludes or step.variables)
         evidence = evidence or gathering.on_instances(question)
         if not (evidence.certificate or step.flaw):
             _try_harder(step, evidence, establisher)
@@ -65,7 +69,9 @@ def _finding(step: Step, establisher: Establisher, gathering: Gathering) -> Find
     if evidence and not (evidence.certificate or inference.theorem):
         add_two_by_two(step.claim, evidence)
     sources = inference.theorem.sources if inference.theorem else frozenset()
-    return Finding(bool(theorem), bool(inference.theorem), inference.missing, sources, evidence or Evidence())
+    return Finding(
+        bool(theorem), bool(inference.theorem), inference.missing, sources, evidence or Evidence(), needs_the_library
+    )
 
 
 def _try_harder(step: Step, evidence: Evidence, establisher: Establisher) -> None:
@@ -73,7 +79,7 @@ def _try_harder(step: Step, evidence: Evidence, establisher: Establisher) -> Non
     if establisher.inference(step).theorem:
         return
     would_fail = step.concludes or step.expect == "proved" or not (evidence.about_trajectories or step.cite)
-    attempt = establisher.attempt(step, FULL if would_fail else FAIR, with_all_lemmas=not step.concludes)
+    attempt = establisher.attempt(step, FULL if would_fail else LIGHT, with_all_lemmas=not step.concludes)
     if isinstance(attempt, str):
         return
     others = [attempt._replace(induction=None, effort=LIGHT)] if step.induction is not None else []

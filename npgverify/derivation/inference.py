@@ -13,7 +13,7 @@ from npgverify.derivation.tactics.allowance import OutOfTime, OutOfWork, allowin
 from npgverify.derivation.tactics.facts import Fact
 from npgverify.derivation.tactics.induction import by_induction
 from npgverify.derivation.tactics.printing import text_of
-from npgverify.derivation.tactics.prover import FAIR, GLANCE, LIGHT, Prover, Unproved
+from npgverify.derivation.tactics.prover import FAIR, FULL, GLANCE, LIGHT, Prover, Unproved
 from npgverify.derivation.tactics.transitions import CHANCES
 from npgverify.kernel import rules
 from npgverify.kernel.logic import FALSE, conjuncts
@@ -24,7 +24,6 @@ from npgverify.kernel.terms import Rejected, Term
 
 SECONDS = 120
 """For one attempt. Attempts are limited by their effort, so this is only a safeguard."""
-_FACTS_PER_EFFORT = 150
 NO_RUN = "it was not shown that each step of the algorithm, or of a recurrence, has a value and is of the right kind"
 Hint = Callable[[Prover, Meaning], Prover]
 """Adds what a proof needs and the claim language cannot say."""
@@ -59,7 +58,11 @@ class Attempt(NamedTuple):
 
 def infer(attempt: Attempt) -> Inference:
     try:
-        with within(SECONDS), allowing(_FACTS_PER_EFFORT * attempt.effort), _collecting_seldom():
+        with (
+            within(SECONDS),
+            allowing(_facts_for(attempt.effort) * (1 if attempt.induction is None else 2)),
+            _collecting_seldom(),
+        ):
             return _inferred(attempt)
     except Unproved as failure:
         return Inference(None, _about_values(attempt.meaning, failure.goal))
@@ -69,6 +72,11 @@ def infer(attempt: Attempt) -> Inference:
         return TIME_RAN_OUT
     except (Rejected, RecursionError) as reason:
         return Inference(None, str(reason) if isinstance(reason, Rejected) else "")
+
+
+def _facts_for(effort: int) -> int:
+    """Over all the searches of one attempt."""
+    return 1500 + 35 * effort
 
 
 @contextmanager
@@ -101,7 +109,7 @@ def _inferred(attempt: Attempt) -> Inference:
 
 def _existence(meaning: Meaning, prover: Prover) -> Theorem | None:
     prover = replace(prover, effort=FAIR).assuming(meaning.hypotheses_of_existence)
-    with suppress(Unproved, OutOfWork), allowing(_FACTS_PER_EFFORT * FAIR):
+    with suppress(Unproved, OutOfWork), allowing(_facts_for(FULL)):
         return rules.scalar([prover.recalled(one) for one in conjuncts(meaning.exists)], meaning.exists)
     return None
 
@@ -130,7 +138,7 @@ def meets_setting_of(premise: Premise, attempt: Attempt) -> bool:
     """Whether its hypotheses about the model and the parameters are seen to hold."""
     rule = rule_for(premise, attempt.meaning)
     prover = attempt.prover().assuming(attempt.meaning.hypotheses)
-    with suppress(OutOfTime, OutOfWork, RecursionError), allowing(_FACTS_PER_EFFORT * LIGHT):
+    with suppress(OutOfTime, OutOfWork, RecursionError), allowing(_facts_for(LIGHT)):
         conditions = (one for one in conjuncts(rule.guard) if one.free.isdisjoint({K, S, A})) if rule else [FALSE]
         return all(map(prover.attempt, conditions))
     return False
@@ -145,7 +153,7 @@ def is_contradictory(attempt: Attempt) -> bool:
     prover = replace(
         attempt._replace(premises=[one for one in attempt.premises if not one.is_cited]).prover(), effort=GLANCE
     )
-    with suppress(OutOfTime, OutOfWork, RecursionError), allowing(_FACTS_PER_EFFORT * GLANCE):
+    with suppress(OutOfTime, OutOfWork, RecursionError), allowing(_facts_for(GLANCE)):
         if prover.assuming(conditions).attempt(FALSE):
             return True
     _CONSISTENT.add(key)

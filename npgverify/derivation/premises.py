@@ -28,6 +28,8 @@ class Result:
     meaning: Meaning
     theorem: Callable[[], Theorem | None]
     """None if it is not proved. Then it is assumed, and what uses it is not proved either."""
+    is_assumed: bool = False
+    """Whether it is known not to be proved. Then it is taken to hold only where it has a value."""
     is_general: bool = False
     """Whether its parameters have nothing to do with those of the same name where it is used."""
     when: Sequence[str] = ()
@@ -94,15 +96,20 @@ def _rule_for(premise: Premise, user: Meaning) -> Rule | None:
     left_open = [one for one in parameters if one.op == "variable" and one not in taken]
     variables = (K, S, A, *left_open)
 
+    statement = substitute(shown.statement, values)
+    if result.is_assumed:
+        value, finite = read(shown.written_out(shown.claim.statement), shown.place)
+        hypotheses.append(substitute(finite, values))
+        statement = substitute(value, values)
+
     @cache
     def theorems() -> list[Theorem]:
         theorem = result.theorem()
         if theorem is None:
-            return _assumed(implies(both(*signs), substitute(shown.formula, values)))
+            return _assumed(implies(both(*signs, *hypotheses), statement))
         return [rules.discharge(rules.instance(theorem, values), signs)]
 
     triggers = tuple(tuple(substitute(one, values) for one in trigger) for trigger in result.triggers)
-    statement = substitute(shown.statement, values)
     if premise.values:
         triggers = triggers_in(statement, (K, S, A))
     if not result.when:

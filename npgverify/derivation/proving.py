@@ -126,7 +126,8 @@ def _report(step: Step, finding: Finding, inherited: str) -> StepReport:
 def _status(step: Step, finding: Finding, inherited: str) -> tuple[str, list[str]]:
     evidence = finding.evidence
     how = "" if step.induction is None else ", by induction"
-    follows = [f"follows from {_sources(step)}{how}"] if finding.follows and step.uses else []
+    library = " and the library" if finding.needs_the_library else ""
+    follows = [f"follows from {_sources(step)}{library}{how}"] if finding.follows and step.uses else []
     if evidence.certificate:
         return "refuted", [f"fails at {evidence.certificate.witness.place}", *follows]
     if step.flaw:

@@ -129,6 +129,8 @@ def _proved(meaning: Meaning, inference: Inference, glance: Verdict) -> Verdict:
         notes.append("The proof uses that the first policy is uniform.")
     if "Delta" in claim.names:
         notes.append("It is about the models in which some action is not optimal, so that Delta is finite.")
+    if claim.tables:
+        notes.append(f"It holds whatever the entries of {', '.join(claim.tables)} are, wherever they are given.")
     if not glance.instances:
         notes.append("A short search met no instance of the hypotheses, so check that they can hold.")
     lemmas = tuple(dict.fromkeys([*lemmas_among(sources), *names]))

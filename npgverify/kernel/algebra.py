@@ -51,6 +51,8 @@ def monomial_of(parts: Weighted) -> Term:
     found = _collected(parts)
     if list(found.values()) == [1]:
         return next(iter(found))
+    are_allowed = (atom.sort.positive or (weight > 0 and weight.denominator == 1) for atom, weight in found.items())
+    require(all(are_allowed), "only what is positive may have a negative or fractional exponent")
     positive = all(atom.sort.positive for atom in found)
     whole = all(atom.sort.whole and weight.denominator == 1 and weight > 0 for atom, weight in found.items())
     return make("*", tuple(found), Sort("number", positive, whole), weights=tuple(found.values()))

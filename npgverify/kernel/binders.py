@@ -28,6 +28,8 @@ from npgverify.kernel.terms import (
     table_sort,
 )
 
+_DOMAINS = ("every", "actions", "range")
+
 
 def every(sort: Sort) -> Term:
     """A domain has the sort of its points."""
@@ -49,7 +51,12 @@ def between(low: Term, high: Term) -> Term:
     return make("range", (low, high), INTEGER)
 
 
+def _require_domain(domain: Term) -> None:
+    require(domain.op in _DOMAINS, "it is not a domain")
+
+
 def member(point: Term, domain: Term) -> Term:
+    _require_domain(domain)
     require(fits(point, domain.sort), "the point is not of the domain's sort")
     if domain.op == "range":
         return both(at_least(point, domain.args[0]), at_least(domain.args[1], point))
@@ -57,6 +64,7 @@ def member(point: Term, domain: Term) -> Term:
 
 
 def _bind(op: str, point: Term, domain: Term, body: Term, sort: Sort) -> Term:
+    _require_domain(domain)
     require(point.op == "variable" and point.sort == domain.sort, "a binder needs a variable of its domain's sort")
     require(op in ("all", "witness", "table") or domain is not every(INTEGER), "the domain must be finite")
     bound = make("variable", (), point.sort, f"#{max(domain.height, body.height)}")

@@ -32,10 +32,10 @@ from npgverify.kernel.terms import INTEGER, POSITIVE, Rejected, Term, require, v
 from npgverify.language.expansion import definition, in_primitives
 from npgverify.language.functions import FUNCTIONS
 from npgverify.language.parameters import Parameter
-from npgverify.language.printer import to_text
 from npgverify.language.shapes import axes
 from npgverify.language.steps_read import is_not_ahead, steps_read
-from npgverify.language.tree import RELATIONS, Node, conjuncts, name, substitute
+from npgverify.language.tree import RELATIONS, STEP, Node, conjuncts, free_names, name, substitute
+from npgverify.language.vocabulary import BUILT_IN
 
 if TYPE_CHECKING:
     from npgverify.claims.claim import Claim
@@ -171,6 +171,9 @@ class Meaning:
         self.update = for_all(_STEP, every(INTEGER), follows)
         self._sequences.append(self.update)
         self._need_at_each_step(both(update.finite, is_policy(update.value)))
+        # The engines work these out before they take a step, and even if they take none.
+        at_the_start = [rule.stop, rule.formula and Node(STEP, (rule.formula,))]
+        self._needs += [read(node, self.place._replace(k=ZERO)).finite for node in at_the_start if node]
         if rule.first or uniform_start:
             first = tabulated(rule.first or definition("1/sum_a(1)"), self.place._replace(k=ZERO), "sa")
             self.start = implies(is_policy(first.value), _is(entry(PI, ZERO), first.value))
@@ -193,8 +196,10 @@ class Meaning:
         if node.op != "recurrence":
             return Node(node.op, tuple(map(self._with_tables, node.args)), node.value)
         plain = in_primitives(node)
+        require("@n" not in axes(plain), "a recurrence varies with the next state")
+        require(free_names(node) <= {*BUILT_IN, *self.names}, "a recurrence reads the counter of a sum")
         letters = "".join(axis for axis in "sa" if "@" + axis in axes(plain))
-        parameter = Parameter(f"@{to_text(node)}", axes="k" + letters)
+        parameter = Parameter(f"@{node!r}", axes="k" + letters)
         leaf = Node("table", value=parameter)
         if parameter.name not in self.names:
             sequence = variable(parameter.name, sort_of(parameter))

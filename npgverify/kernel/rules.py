@@ -43,7 +43,12 @@ def _always(conclusion: Term, *sources: str) -> Theorem:
     return Theorem(frozenset(), conclusion, frozenset(sources), _KEY)
 
 
+def _require_theorems(*premises: Theorem) -> None:
+    require(all(type(one) is Theorem for one in premises), "a premise must be a theorem")
+
+
 def named(theorem: Theorem, name: str) -> Theorem:
+    _require_theorems(theorem)
     return Theorem(theorem.hypotheses, theorem.conclusion, theorem.sources | {name}, _KEY)
 
 
@@ -53,13 +58,14 @@ def assume(condition: Term) -> Theorem:
 
 def discharge(theorem: Theorem, conditions: Sequence[Term]) -> Theorem:
     """These hypotheses move into the conclusion."""
+    _require_theorems(theorem)
     conclusion = implies(both(*conditions), theorem.conclusion)
     return Theorem(theorem.hypotheses.difference(conditions), conclusion, theorem.sources, _KEY)
 
 
 def scalar(premises: Sequence[Theorem], goal: Term, *, linear: bool = True) -> Theorem:
     """The goal follows from the premises by logic and arithmetic, whatever numbers the atoms are."""
-    require(all(type(one) is Theorem for one in premises), "a premise must be a theorem")
+    _require_theorems(*premises)
     known = both(*(one.conclusion for one in premises))
     is_plain = known is goal or goal is TRUE
     require(is_plain or smt.is_valid(implies(known, goal), linear=linear), "z3 did not agree")
@@ -69,6 +75,7 @@ def scalar(premises: Sequence[Theorem], goal: Term, *, linear: bool = True) -> T
 
 def instance(theorem: Theorem, values: Mapping[Term, Term]) -> Theorem:
     """The values go into the hypotheses too. That of a positive variable is then required to be positive."""
+    _require_theorems(theorem)
     hypotheses = {substitute(one, values) for one in theorem.hypotheses}
     hypotheses |= {above(new) for old, new in values.items() if old.sort.positive}
     return Theorem(frozenset(hypotheses - {TRUE}), substitute(theorem.conclusion, values), theorem.sources, _KEY)
@@ -143,6 +150,7 @@ def last_term(fold: Term) -> Theorem:
 
 def induction(base: Theorem, step: Theorem, statement: Term, k: Term, start: Term) -> Theorem:
     """From the statement at `start`, and its passing from k to k + 1, to the statement at every k from there."""
+    _require_theorems(base, step)
     require(k.op == "variable" and k.sort == INTEGER, "induction is on a variable for whole numbers")
     require(k not in start.free, "the start must not vary with k")
     require(all(k not in one.free for one in step.hypotheses), "the step's hypotheses must not vary with k")

@@ -120,11 +120,15 @@ def _as_expectation(term: Node) -> Node:
     return term
 
 
-def _with_finite_divergences(node: Node) -> Node:
-    """Whatever else has no value, such as a quotient by that weight, still has none."""
+def _with_finite_divergences(node: Node, *, is_a_factor: bool = True) -> Node:
+    """Whatever else has no value, such as a quotient by that weight, still has none. The weight is left alone."""
     if node.op == "KL":
-        return number(1)
-    return Node(node.op, tuple(map(_with_finite_divergences, node.args)), node.value)
+        return number(1) if is_a_factor else Node("if", (Node("<", (node, name(INFINITY))), node, number(1)))
+    if node.op in FUNCTIONS or node.op == ARGUMENT:
+        return node
+    factors = {"*": 2, "neg": 1, "/": 1}.get(node.op, 0) if is_a_factor else 0
+    args = [_with_finite_divergences(arg, is_a_factor=i < factors) for i, arg in enumerate(node.args)]
+    return Node(node.op, tuple(args), node.value)
 
 
 def _factors(product: Node) -> list[Node]:

@@ -136,7 +136,14 @@ def _(proof: Derivation) -> None:
     proof.conclude(any_mean, own_mean, *(divergence.at(p=p, q=q) for p, q in pairs))
 
 
-@lemma("uniform start", "pi[0] == 1/A and sum_a(1) == A", given=["A_min == A", "pi_min[0] == 1/A"], when="pi[0]")
+@lemma(
+    "uniform start",
+    "pi[0] == 1/A and sum_a(1) == A",
+    given=["A_min == A", "pi_min[0] == 1/A"],
+    routine=1,
+    is_guessed=True,
+    when="pi[0]",
+)
 def _(proof: Derivation) -> None:
     spare = proof.step("no action has less", "pi[0] - 1/A >= 0")
     term = proof.step("a term of the sum", "sum_a(pi[0] - 1/A) >= pi[0] - 1/A", using=spare)

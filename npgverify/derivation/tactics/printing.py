@@ -36,6 +36,8 @@ def text_of(term: Term) -> str:
     if op == "inverse":
         return f"(1/({text_of(term.args[0])}))"
     word = {"choice": "if"}.get(op, term.name or op).replace("#", "j").replace("@any ", "j")
+    if word.startswith("@Node"):
+        return "recurrence"
     return f"{word}({', '.join(map(text_of, term.args))})" if term.args else word
 
 

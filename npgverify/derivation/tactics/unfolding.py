@@ -25,7 +25,6 @@ from npgverify.kernel.algebra import (
     negative,
     number,
     plus,
-    power,
     times,
 )
 from npgverify.kernel.axioms import axiom
@@ -220,9 +219,8 @@ class Unfolding:
             return self._recorded(
                 monomial, one.direction * other.direction, one.strict and other.strict, [one.fact, other.fact, product]
             )
-        if all(exponent % 2 == 0 for _, exponent in factors(monomial)):
-            root = times(*(power(atom, number(exponent / 2)) for atom, exponent in factors(monomial)))
-            return self._recorded(monomial, 1, False, [laws.SQUARE.at(root)])
+        if first is rest:
+            return self._recorded(monomial, 1, False, [laws.SQUARE.at(first)])
         return None
 
     def _recorded(self, term: Term, direction: int, strict: bool, grounds: list[Fact]) -> Sign:
@@ -289,7 +287,10 @@ def _split(product: Term) -> tuple[Term, Term]:
     positive = {atom: exponent for atom, exponent in powers.items() if atom.sort.positive}
     if coefficient != 1:
         return number(coefficient), monomial
+    if not positive and all(exponent % 2 == 0 for exponent in powers.values()):
+        root = monomial_of({atom: exponent / 2 for atom, exponent in powers.items()})
+        return root, root
     odd = [atom for atom, exponent in powers.items() if exponent % 2]
-    first = positive or {(odd or list(powers))[0]: mpq(1)}
+    first = positive if positive and len(positive) < len(powers) else {(odd or list(powers))[0]: mpq(1)}
     rest = {atom: exponent - first.get(atom, 0) for atom, exponent in powers.items()}
     return monomial_of(first), monomial_of(rest)
