@@ -53,7 +53,8 @@ def _proof_line(line: ProofLine) -> str:
     """Its style is written in it, since a notebook has no style sheet of ours."""
     colour = _COLOURS.get(line.status, "#8a5a00")
     formulas = "".join(
-        f'<div style="overflow-x:auto">{word} {_mathml(node)}</div>' for word, node in line.formulas.lines
+        f'<div style="overflow:auto hidden;padding:.25em 0">{word} {_mathml(node)}</div>'
+        for word, node in line.formulas.lines
     )
     return (
         f'<div class="line" style="border-left:4px solid {colour};padding-left:.7em;margin:.7em 0">'
