@@ -35,7 +35,9 @@ def test_a_routine_claim_is_proved(claim):
 @pytest.mark.parametrize("name", slow_but_for(FALSE, 0, 11))
 def test_no_false_claim_is_proved_even_without_the_search(name):
     with within(1):
-        verdict, _ = verifying._proof(FALSE[name], Verdict(FALSE[name], "not-refuted", instances=1))
+        verdict, _ = verifying.proof_of(
+            FALSE[name], Verdict(FALSE[name], "not-refuted", instances=1), verifying.short_attempts
+        )
     assert verdict is None
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from npgverify.catalogue.papers import ENTRIES
@@ -20,6 +20,7 @@ from npgverify.derivation.shipped import shipped
 from npgverify.derivation.tactics.allowance import within
 from npgverify.derivation.tactics.facts import parts_of
 from npgverify.derivation.tactics.prover import FAIR, FULL, GLANCE, LIGHT
+from npgverify.kernel.axioms import AXIOMS
 from npgverify.kernel.meaning import Meaning
 from npgverify.kernel.reading import K
 from npgverify.kernel.terms import Rejected
@@ -31,60 +32,65 @@ _MOST_CANDIDATES = 8
 _MOST_RESULTS = 3
 _FIRST_SHARE = 0.08
 """Of the budget, for a first look for a counterexample."""
-_PROVING_SHARE = 0.7
-"""Of what is then left."""
+_PROVING_SHARE = 0.85
+"""Of what is left, at most, for one round of attempts at a proof."""
+Attempts = Callable[[Meaning], Iterator[Attempt]]
 
 
 def verify(claim: Claim, budget: float | None, seed: int, jobs: int) -> Verdict:
     require_budget(budget)
     seconds = float(budget or DEFAULT_SECONDS)
     deadline = time.monotonic() + seconds
-    glance = falsify(claim, seconds * _FIRST_SHARE, _FIRST_INSTANCES, seed)
-    if glance.verdict == REFUTED or glance.search.get("interrupted"):
-        return glance
-    with within(max(deadline - time.monotonic(), 0) * _PROVING_SHARE):
-        verdict, obstacle = _proof(claim, glance)
-    if verdict is not None:
-        return verdict
-    left = deadline - time.monotonic()
-    searched = falsify(claim, left, None, seed, jobs) if left > 0 else glance
+    searched = falsify(claim, seconds * _FIRST_SHARE, _FIRST_INSTANCES, seed)
+    obstacle = ""
+    for number, (attempts, searching_share) in enumerate([(short_attempts, 0.6), (long_attempts, 1)], 1):
+        if searched.verdict == REFUTED or searched.search.get("interrupted"):
+            return searched
+        with within((deadline - time.monotonic()) * _PROVING_SHARE):
+            verdict, reason = proof_of(claim, searched, attempts)
+        if verdict is not None:
+            return verdict
+        obstacle = obstacle or reason
+        if (left := deadline - time.monotonic()) > 0:
+            searched = falsify(claim, left * searching_share, None, (seed + number - 1) % 2**64, jobs)
     if searched.verdict == REFUTED:
         return searched
     return searched.noting(f"No proof was found{': ' + obstacle if obstacle else ''}.")
 
 
-def _proof(claim: Claim, glance: Verdict) -> tuple[Verdict | None, str]:
+def proof_of(claim: Claim, searched: Verdict, attempts: Attempts) -> tuple[Verdict | None, str]:
     """A verdict, or else what stood in the way, if anything can be named."""
     try:
         meaning = Meaning(claim, uniform_start=True)
     except (Rejected, RecursionError) as reason:
         return None, str(reason)
-    if not glance.instances and is_contradictory(Attempt(meaning, list(background()), LIGHT)):
+    if not searched.instances and is_contradictory(Attempt(meaning, list(background()), LIGHT)):
         return Verdict(claim, NOT_APPLICABLE, notes=("The hypotheses contradict each other.",)), ""
     obstacle = ""
-    for attempt in _attempts(meaning):
+    for attempt in attempts(meaning):
         inference = infer(attempt)
         if inference.theorem and meaning.is_proved_by(inference.theorem):
-            return _proved(meaning, inference, glance), ""
+            return _proved(meaning, inference, searched), ""
         obstacle = obstacle or inference.missing
         if inference.is_final:
             break
     return None, obstacle
 
 
-def _attempts(meaning: Meaning) -> Iterator[Attempt]:
-    """Short searches come first. A bound with an exponential in it may be a shipped result with a weaker constant."""
+def short_attempts(meaning: Meaning) -> Iterator[Attempt]:
     routine = list(background())
     library = list(background(all_of_it=True))
-    claim = meaning.claim
-    has_a_rate = claim.needs_run and any(part.op == "exp" for part in parts_of(meaning.statement))
-    results = _results_for(meaning, routine) if has_a_rate or claim.name in ENTRIES else []
-    by_results = [[*routine, one] for one in results]
+    by_results = [[*routine, one] for one in _results_for(meaning, routine)]
     yield from (Attempt(meaning, premises, LIGHT) for premises in (*by_results[:1], routine, library, *by_results[1:]))
     yield Attempt(meaning, library, FAIR)
-    if claim.needs_run:
+    if meaning.claim.needs_run:
         yield Attempt(meaning, [*routine, _improvement()], LIGHT)
-    yield from (Attempt(meaning, premises, FAIR) for premises in by_results[:2])
+
+
+def long_attempts(meaning: Meaning) -> Iterator[Attempt]:
+    routine = list(background())
+    library = list(background(all_of_it=True))
+    yield from (Attempt(meaning, [*routine, one], FAIR) for one in _results_for(meaning, routine)[:2])
     if K in meaning.statement.free:
         yield Attempt(meaning, library, FAIR, induction=0)
     yield Attempt(meaning, library, FULL)
@@ -97,6 +103,9 @@ def _improvement() -> Premise:
 
 def _results_for(meaning: Meaning, routine: list[Premise]) -> list[Premise]:
     """The shipped results that may bear on it, those with most in common first. They are proved only if used."""
+    has_a_rate = meaning.claim.needs_run and any(part.op == "exp" for part in parts_of(meaning.statement))
+    if not (has_a_rate or meaning.claim.name in ENTRIES):
+        return []
     establisher = Establisher()
     results = (establisher.result(one.result) for one in shipped() if _is_meant_to_hold(one))
     premises = [Premise(one) for one in results if one and is_about_the_same_run(Premise(one), meaning)]
@@ -115,15 +124,11 @@ def _is_meant_to_hold(derivation: Derivation) -> bool:
     return bool(derivation.claim) and all(step.expect in (None, "proved") for step in derivation.all_steps)
 
 
-def _proved(meaning: Meaning, inference: Inference, glance: Verdict) -> Verdict:
+def _proved(meaning: Meaning, inference: Inference, searched: Verdict) -> Verdict:
     assert inference.theorem is not None
     claim = meaning.claim
     sources = inference.theorem.sources
-    names = (
-        [one.name for one in shipped() if one.name in sources]
-        if any(one not in LEMMAS and not one.startswith("axiom") for one in sources)
-        else []
-    )
+    names = sorted(sources.difference(LEMMAS, (f"axiom: {title}" for title in AXIOMS)))
     notes = []
     if meaning.start in inference.needed and not claim.rule.first:
         notes.append("The proof uses that the first policy is uniform.")
@@ -131,8 +136,10 @@ def _proved(meaning: Meaning, inference: Inference, glance: Verdict) -> Verdict:
         notes.append("It is about the models in which some action is not optimal, so that Delta is finite.")
     if claim.tables:
         notes.append(f"It holds whatever the entries of {', '.join(claim.tables)} are, wherever they are given.")
-    if not glance.instances:
+    if not searched.instances:
         notes.append("A short search met no instance of the hypotheses, so check that they can hold.")
     lemmas = tuple(dict.fromkeys([*lemmas_among(sources), *names]))
     found = Verdict(claim, PROVED, notes=(*notes, *remarks.on_reading(claim)))
-    return replace(found, instances=glance.instances, steps=glance.steps, lemmas=lemmas, axioms=axioms_among(sources))
+    return replace(
+        found, instances=searched.instances, steps=searched.steps, lemmas=lemmas, axioms=axioms_among(sources)
+    )
