@@ -29,7 +29,7 @@ _WHOLE_TABLES = {key[1:]: name(key) for key in _NAMES if key.startswith("@")}
 _SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">", "+": "+", "-": "-"}
 _WRAPPERS = {
     "sqrt": r"\sqrt{%s}", "abs": r"\left| %s \right|", "ceil": r"\left\lceil %s \right\rceil",
-    "floor": r"\left\lfloor %s \right\rfloor", "next": r"\mathbb{E}_{s' \mid s,a}\left[ %s \right]",
+    "floor": r"\left\lfloor %s \right\rfloor", "next": r"\mathbf{E}_{s' \mid s,a}\left[ %s \right]",
 }  # fmt: skip
 _OPEN_ENDED = AGGREGATES | {"sum", "prod", "min_over", "max_over", "mismatch"}
 _TEXT_ESCAPES = {
