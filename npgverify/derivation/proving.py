@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 
+from npgverify.claims.claim import Claim
 from npgverify.derivation.derivation import STATUSES, Derivation, Step
 from npgverify.derivation.evidence import Evidence
 from npgverify.derivation.findings import Finding, examine, title_of
 from npgverify.derivation.library.shelf import axioms_among, lemma_of, lemmas_among
 from npgverify.derivation.reports import ProofReport, StepReport
 from npgverify.errors import InputError, quote
+from npgverify.language.printer import to_text
 from npgverify.progress import tracked
 from npgverify.workers import parallel_map, worker_count
 
-_FEWEST_STEPS_TO_SHARE = 100
+_FEWEST_STEPS_TO_SHARE = 25
 
 
 def prove_all(derivations: Sequence[Derivation], jobs: int = 1) -> list[ProofReport]:
@@ -117,10 +119,27 @@ def _report(step: Step, finding: Finding, inherited: str) -> StepReport:
         remarks = [_gap_in_words(step), *remarks]
     elif unlinked and step.uses:
         remarks = [*remarks, f"not shown to follow from {_sources(step)}"]
+    if finding.may_be_empty:
+        remarks.append("a short search met no instance of its hypotheses, so check that they can hold")
+    if _lacks_a_start(step, finding):
+        remarks.append('a derivation is about any first policy, unless it has first="1/sum_a(1)" or another')
     lemmas = lemmas_among(finding.sources)
     axioms = axioms_among(finding.sources)
     certificate = finding.evidence.certificate
     return StepReport(step.label, step.claim, status, "; ".join(remarks), step.expect, certificate, gap, lemmas, axioms)
+
+
+def _lacks_a_start(step: Step, finding: Finding) -> bool:
+    """Whether it may fall short only because its author had the uniform first policy in mind."""
+    if not step.claim.needs_run or step.claim.rule.first or _speaks_of_the_start(step.claim):
+        return False
+    if finding.evidence.certificate:
+        return finding.evidence.certificate.witness.instance.policy is not None
+    return not finding.follows and any(_speaks_of_the_start(use.step.claim) for use in step.uses)
+
+
+def _speaks_of_the_start(claim: Claim) -> bool:
+    return any("pi_min[0]" in to_text(condition) for condition in claim.given)
 
 
 def _status(step: Step, finding: Finding, inherited: str) -> tuple[str, list[str]]:

@@ -82,7 +82,7 @@ class Search:
         given = [self.pool.add(fact, 1) for fact in problem.hypotheses]
         cited = [self.pool.add(fact, 1) for fact in problem.cited]
         if self.pool.basics.excludes(TRUE):
-            return conclude(needed(self.pool.basics.facts, TRUE), FALSE)
+            return self._absurdity(self.pool.basics.facts)
         for formula in (*cited, *given):
             self._lemmas.notice(formula)
             if exp(ONE) in parts_of(formula):
@@ -100,12 +100,17 @@ class Search:
                 with suppress(Rejected):
                     self._lemmas.use(rule, values, 0, regardless=True)
         if self.pool.basics.excludes(TRUE):
-            return conclude(needed(self.pool.basics.facts, TRUE), FALSE)
+            return self._absurdity(self.pool.basics.facts)
         for position, formula in enumerate(cited):
             self.aim(formula, min(position, 1))
         for formula in given:
             self._take_in(formula)
         return None
+
+    def _absurdity(self, facts: Sequence[Fact]) -> Theorem:
+        """This ends the search. Its solvers are let go first, since lemmas that are proved now need their own."""
+        self.close()
+        return conclude(needed(facts, TRUE), FALSE)
 
     def _find_actions_for(self, rule: Rule) -> None:
         """If it needs only some action of a kind, those at which its hypotheses' maxima are attained may do."""
@@ -139,7 +144,7 @@ class Search:
             with suppress(Crowded):
                 self._batch(min(effort, _FIRST_BATCH + len(self._expanded) * 3 // 2))
             if self.pool.everything.excludes(TRUE):
-                return conclude(needed(self.pool.everything.facts, TRUE), FALSE)
+                return self._absurdity(self.pool.everything.facts)
             if before == (len(self.pool.everything.facts), len(self._expanded)):
                 break
         return None

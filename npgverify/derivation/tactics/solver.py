@@ -10,7 +10,12 @@ from npgverify.derivation.tactics.facts import Fact
 from npgverify.kernel.smt import Writer
 from npgverify.kernel.terms import Term
 
-_OPTIONS = "(set-option :produce-unsat-cores true)(set-option :timeout 3000)"
+_OPTIONS = """
+(set-option :produce-unsat-cores true)
+(set-option :produce-models false)
+(set-option :timeout 3000)
+(set-logic QF_LRA)
+"""
 _MOST_TO_MINIMISE = 120
 _idle: list[z3.Context] = []
 """A new context costs as much as fifty small questions."""
@@ -26,6 +31,7 @@ class Session:
             self._context = z3.Context()
             self.run(_OPTIONS)
         self.run("(push)")
+        self._is_open = True
 
     def run(self, commands: str) -> str:
         try:
@@ -34,8 +40,9 @@ class Session:
             return "unknown"
 
     def close(self) -> None:
-        if not self.run("(pop)"):
+        if self._is_open and not self.run("(pop)"):
             _idle.append(self._context)
+        self._is_open = False
 
 
 class Solver:
