@@ -54,17 +54,18 @@ class Model:
         name, domain, body = term.args
         if term.op == "table":
             return lambda point: self.value(body, bound | {name: point})
-        values = {point: self.value(body, bound | {name: point}) for point in self.points(domain, bound)}
+        points = self.points(domain, bound)
+        values = [self.value(body, bound | {name: point}) for point in points]
         if term.op == "witness":
-            return next((point for point, holds in values.items() if holds), 1 if domain.op != "range" else Fraction(9))
+            return points[values.index(True)] if True in values else 1 if domain.op != "range" else Fraction(9)
         if term.op == "max":
-            return max(values.values(), default=Fraction(-7))
+            return max(values, default=Fraction(-7))
         fold = {
             "sum": lambda xs: sum(xs, Fraction(0)),
             "product": lambda xs: math.prod(xs, start=Fraction(1)),
             "all": all,
         }
-        return fold[term.op](values.values())
+        return fold[term.op](values)
 
     def satisfies(self, theorem):
         return not all(map(self.value, theorem.hypotheses)) or self.value(theorem.conclusion)

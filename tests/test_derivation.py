@@ -172,3 +172,58 @@ def test_contradictory_hypotheses_are_an_error(induction):
     proof.step("anything", "1 == 2", induction=induction)
     with pytest.raises(InputError, match="contradict"):
         npg.prove(proof)
+
+
+def test_a_scalar_variable_is_not_the_methods_parameter():
+    proof = Derivation("d", Claim("gap >= 0", algorithm="softmax-policy-gradient"))
+    with pytest.raises(InputError, match="parameter of the method"):
+        proof.scalar("false of reals", "mu", "0 <= mu <= 1")
+    mixing = {"method": "conservative-policy-iteration"}
+    with pytest.raises(InputError, match="parameter of the method"):
+        Derivation("d").scalar("false of reals", "alpha", "alpha <= 1 + gap", **mixing)
+    plain = Derivation("d")
+    plain.scalar("false of reals", "alpha", "alpha <= 1", **mixing)
+    assert statuses(plain) == ["refuted"]
+
+
+@pytest.mark.parametrize(
+    ("claim", "premise"),
+    [
+        (Claim("rho > 0", "d > 0"), Claim("rho > 0 or d == 0", "mismatch(d, rho) <= 10")),
+        (Claim("rho > 0", "d > 0"), Claim("rho > 0 or d == 0", assume="mismatch(d, rho) <= 10")),
+        (Claim("x > 0", params="x"), Claim("x > 0", "if(x > 5, 1, log(x)) <= x", params="x")),
+        (
+            Claim("eta <= 1 + gap", algorithm=Algorithm.terminated("eta", "3")),
+            Claim("eta <= 1 + gap", "eta_k[0] <= 1", algorithm=Algorithm.terminated("eta", "3")),
+        ),
+        (Claim("W <= 2", params="W[s]"), Claim("W <= 2", parameters={"W": [1, 2]})),
+        (Claim("W >= 1", parameters={"W": [0, 2]}), Claim("W >= 1", parameters={"W": [1, 2]})),
+    ],
+)
+def test_an_unproved_premise_keeps_its_hypotheses_and_its_tables(claim, premise):
+    assert not follows(claim, assumed(premise))
+
+
+def test_an_unproved_premise_serves_at_its_own_table():
+    fixed = {"parameters": {"W": [1, 2]}}
+    assert follows(Claim("W <= 3", **fixed), assumed(Claim("W <= 2", **fixed)))
+
+
+def test_a_fixed_policy_is_a_policy():
+    assert follows(Claim("V(p) <= V_star", params="p:policy", parameters={"p": [[1, 0]]}))
+    assert not follows(Claim("sum_s(W) == 1", parameters={"W": [1, 0]}))
+
+
+@pytest.mark.parametrize(
+    ("claim", "is_empty"),
+    [(Claim("gap < 0", assume="rho > 1"), True), (Claim("gap >= 0", assume="rho > 0"), False)],
+)
+def test_a_proof_from_hypotheses_that_nothing_met_says_so(claim, is_empty):
+    conclusion = npg.prove(Derivation("d", claim))[0].conclusion
+    assert (conclusion.status, "check that they can hold" in conclusion.detail) == ("proved", is_empty)
+
+
+def test_a_derivation_is_about_any_first_policy_and_says_so():
+    anywhere = npg.prove(Derivation("d", Claim("pi[0] >= 1/A")))[0].conclusion
+    assert anywhere.status == "refuted" and 'first="1/sum_a(1)"' in anywhere.detail
+    assert statuses(Derivation("d", Claim("pi[0] >= 1/A", first="1/sum_a(1)"))) == ["proved"]

@@ -93,6 +93,7 @@ REJECTIONS = {
     "only what is positive may have a negative or fractional exponent": lambda: monomial_of([(x, mpq(-1))]),
     "a recurrence varies with the next state": lambda: Meaning(Claim("max_n(recurrence(x, rho_next, x))[0] == rho")),
     "a recurrence reads the counter of a sum": lambda: Meaning(Claim("sum(j, 0, k, recurrence(x, j, x)) >= 0")),
+    "a recurrence has a number that is too long": lambda: Meaning(Claim("recurrence(x, 1e5000, x) >= 0")),
     "actions belong to a state": lambda: actions(k),
     "the ends of a range are whole numbers": lambda: between(ZERO, x),
     "the point is not of the domain's sort": lambda: member(x, between(ZERO, k)),

@@ -73,7 +73,12 @@ def test_a_true_statement_with_a_broken_proof(reports):
 )
 def test_a_proof_notebook_shows_todays_statuses(reports, path, monkeypatch):
     """Its cells run here on the reports above. test_documents.py runs one from a clean kernel."""
-    monkeypatch.setattr(npg, "prove", lambda name: Results(reports[one.name] for one in derivations_of(name)))
+    prove = npg.prove
+
+    def reports_on(name):
+        return Results(reports.get(one.name) or prove(one)[0] for one in derivations_of(name))
+
+    monkeypatch.setattr(npg, "prove", reports_on)
     names = {}
     for cell in (cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"):
         *lines, last = cell.source.splitlines()

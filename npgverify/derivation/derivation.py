@@ -13,7 +13,7 @@ from npgverify.claims.claim import Claim
 from npgverify.display import Displayed
 from npgverify.engines.setting import named
 from npgverify.errors import InputError, quote, suggestion
-from npgverify.language.declarations import listed, listed_names
+from npgverify.language.declarations import listed, listed_names, read_parameters
 from npgverify.language.formula import Formula, read_formula
 from npgverify.language.parameters import Parameter
 from npgverify.language.printer import to_text
@@ -173,8 +173,18 @@ class Derivation(Displayed):
         claim = self._setting.replace(
             statement=statement, given=[*self._setting.given, *conditions], name=None, algorithm=algorithm
         )
+        self._require_plain_variables(label, claim)
         uses = self._uses(using, claim)
         return self._add(Step(self, label, claim, uses, cite, induction, expect, steps, variables=self._variables))
+
+    def _require_plain_variables(self, label: str, claim: Claim) -> None:
+        """Those of a step about numbers are any reals, but a method keeps its parameters in their ranges."""
+        for parameter in read_parameters(claim.algorithm.method.params).values():
+            if parameter.name in self._variables and (claim.needs_run or parameter != Parameter(parameter.name)):
+                raise InputError(
+                    f"The variable {quote(parameter.name)} of step {quote(label)} is a parameter of the method. "
+                    "Give it another name."
+                )
 
     def scalar(
         self,

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import cache
 
+from npgverify.claims.claim import Claim
 from npgverify.derivation.derivation import Step
 from npgverify.derivation.inference import TIME_RAN_OUT, Attempt, Hint, Inference, infer
 from npgverify.derivation.library import LEMMAS, Lemma
@@ -13,6 +14,7 @@ from npgverify.derivation.library.shelf import lemma_of
 from npgverify.derivation.premises import Premise, Result
 from npgverify.derivation.tactics.allowance import OutOfTime
 from npgverify.derivation.tactics.prover import FAIR, FULL
+from npgverify.derivation.time_limit import OutOfReach, time_limit
 from npgverify.kernel import rules
 from npgverify.kernel.axioms import axiom
 from npgverify.kernel.meaning import Meaning
@@ -20,6 +22,18 @@ from npgverify.kernel.rules import Theorem
 from npgverify.kernel.terms import Rejected
 
 _WEIGHT_OF_A_NAMED_LEMMA = 1.5
+_SECONDS_TO_READ = 3
+
+
+def meaning_of(claim: Claim, general: Collection[str] = (), *, uniform_start: bool = False) -> Meaning | str:
+    """Or else why the kernel cannot read it. Each level of nesting can double the time that reading takes."""
+    try:
+        with time_limit(_SECONDS_TO_READ):
+            return Meaning(claim, general, uniform_start=uniform_start)
+    except (Rejected, RecursionError) as reason:
+        return str(reason)
+    except OutOfReach:
+        return "it is nested too deeply for the kernel to read"
 
 
 @cache
@@ -56,10 +70,7 @@ class Establisher:
         if lemma and step.concludes:
             return result_of(lemma).meaning
         if step not in self._meanings:
-            try:
-                self._meanings[step] = Meaning(step.claim, step.variables or (step.claim.params if lemma else ()))
-            except (Rejected, RecursionError) as reason:
-                self._meanings[step] = str(reason)
+            self._meanings[step] = meaning_of(step.claim, step.variables or (step.claim.params if lemma else ()))
         return self._meanings[step]
 
     def theorem(self, step: Step) -> Theorem | None:

@@ -17,7 +17,8 @@ from npgverify.claims.judge import Runs
 from npgverify.claims.series import spread, thresholds
 from npgverify.engines.setting import split_values
 from npgverify.errors import StepError
-from npgverify.language.tree import BINDERS
+from npgverify.language.parser import parse
+from npgverify.language.tree import BINDERS, joined
 from npgverify.language.vocabulary import ALONG_THE_RUN, PRIMITIVES
 from npgverify.mdp.optimum import read_policy
 from npgverify.rationals import rational
@@ -64,6 +65,13 @@ class Gathering:
         _try_cases(question, evidence, self._runs)
         evidence.certificate = evidence.certificate or quick_counterexample(claim)
         return evidence
+
+
+def is_seen_to_apply(question: Question, gathering: Gathering) -> bool:
+    """Whether some point meets its hypotheses: such a point refutes the claim with a falsehood added."""
+    claim = question.claim
+    absurd = claim.replace(statement=joined("and", [parse("1 <= 0", condition=True), claim.statement]))
+    return gathering.on_instances(Question(absurd, question.steps)).certificate is not None
 
 
 def add_two_by_two(claim: Claim, evidence: Evidence) -> None:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from npgverify.catalogue.papers import CLAIMS
 from npgverify.derivation.derivation import Step
 from npgverify.derivation.establishing import Establisher
-from npgverify.derivation.evidence import Evidence, Gathering, Question, add_two_by_two
+from npgverify.derivation.evidence import Evidence, Gathering, Question, add_two_by_two, is_seen_to_apply
 from npgverify.derivation.inference import Inference, infer, is_contradictory
 from npgverify.derivation.library.shelf import lemma_of
 from npgverify.derivation.tactics.prover import FAIR, FULL, GLANCE, LIGHT
@@ -31,6 +32,8 @@ class Finding:
     evidence: Evidence = field(default_factory=Evidence)
     needs_the_library: bool = False
     """Whether the steps that it uses, with the routine lemmas, were not enough."""
+    may_be_empty: bool = False
+    """Whether it is a proved result whose hypotheses no instance was seen to meet."""
 
 
 def examine(steps: Sequence[Step]) -> Iterator[Finding]:
@@ -69,9 +72,17 @@ def _finding(step: Step, establisher: Establisher, gathering: Gathering) -> Find
     if evidence and not (evidence.certificate or inference.theorem):
         add_two_by_two(step.claim, evidence)
     sources = inference.theorem.sources if inference.theorem else frozenset()
-    return Finding(
-        bool(theorem), bool(inference.theorem), inference.missing, sources, evidence or Evidence(), needs_the_library
-    )
+    may_be_empty = bool(theorem) and _could_be_empty(step) and not is_seen_to_apply(question, gathering)
+    follows = bool(inference.theorem)
+    evidence = evidence or Evidence()
+    return Finding(bool(theorem), follows, inference.missing, sources, evidence, needs_the_library, may_be_empty)
+
+
+def _could_be_empty(step: Step) -> bool:
+    """The audit meets the hypotheses of the catalogue's statements."""
+    claim = step.claim
+    is_known = lemma_of(step) or CLAIMS.get(claim.name) is claim
+    return step is step.owner.result and bool(claim.hypotheses or "Delta" in claim.names) and not is_known
 
 
 def _try_harder(step: Step, evidence: Evidence, establisher: Establisher) -> None:

@@ -13,7 +13,7 @@ from npgverify.kernel import rules
 from npgverify.kernel.algebra import floor
 from npgverify.kernel.binders import every, for_all, substitute
 from npgverify.kernel.logic import TRUE, above, both, implies
-from npgverify.kernel.meaning import Meaning
+from npgverify.kernel.meaning import Meaning, holds
 from npgverify.kernel.reading import A, K, S, axes_of, read, tabulated
 from npgverify.kernel.rules import Theorem
 from npgverify.kernel.terms import Rejected, Term, fits
@@ -98,8 +98,10 @@ def _rule_for(premise: Premise, user: Meaning) -> Rule | None:
 
     statement = substitute(shown.statement, values)
     if result.is_assumed:
+        if not _keeps_fixed_tables(premise, user):
+            return None
         value, finite = read(shown.written_out(shown.claim.statement), shown.place)
-        hypotheses.append(substitute(finite, values))
+        hypotheses += [substitute(one, values) for one in (finite, *_surely_met(shown))]
         statement = substitute(value, values)
 
     @cache
@@ -127,6 +129,17 @@ def _rule_for(premise: Premise, user: Meaning) -> Rule | None:
         premise.is_guessed,
         (_defaults(shown, user, left_open),),
     )
+
+
+def _keeps_fixed_tables(premise: Premise, user: Meaning) -> bool:
+    """A theorem holds for every table. What is only assumed was seen to hold for its own."""
+    claim = premise.result.meaning.claim
+    return all(user.claim.tables.get(key) == table for key, table in claim.tables.items() if key in claim.names)
+
+
+def _surely_met(shown: Meaning) -> list[Term]:
+    """A Meaning weakens or drops a hypothesis that is hard to read. That is safe in a goal, and not in a premise."""
+    return [part for one in shown.claim.hypotheses for part in shown.read_hypothesis(one, holds)]
 
 
 def _assumed(formula: Term) -> list[Theorem]:

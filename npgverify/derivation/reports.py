@@ -69,7 +69,12 @@ class ProofReport(Displayed):
     @property
     def proves(self) -> str | None:
         """The ID of the statement that the kernel proved, if it is one of the catalogue's."""
-        if self.claim is None or self[CONCLUSION].status != "proved":
+        return self.statement_id if self.claim and self[CONCLUSION].status == "proved" else None
+
+    @property
+    def statement_id(self) -> str | None:
+        """The ID of its claim, if that is one of the catalogue's and not just named after it."""
+        if self.claim is None:
             return None
         known = CLAIMS.get(self.claim.name)
         if known is None or self.claim.parameters or self.claim.tables or self.claim.rule != known.rule:

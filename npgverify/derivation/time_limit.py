@@ -11,7 +11,7 @@ SECONDS = 30
 
 
 class OutOfReach(Exception):
-    """sympy cannot do this, or not in time."""
+    """This cannot be done, or not in time."""
 
 
 @contextmanager

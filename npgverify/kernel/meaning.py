@@ -5,7 +5,7 @@ Where the claim could be misread, it is read as saying more: a hypothesis is wea
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -19,6 +19,7 @@ from npgverify.kernel.reading import (
     A,
     K,
     Place,
+    Reading,
     S,
     arguments_of,
     is_policy,
@@ -39,6 +40,7 @@ from npgverify.language.vocabulary import BUILT_IN
 
 if TYPE_CHECKING:
     from npgverify.claims.claim import Claim
+    from npgverify.claims.hypotheses import Hypothesis
 
 _STRICT = RELATIONS | {"name", "number", "table", "+", "-", "*", "/", "^", "neg", "exp", "abs", "at", "and", "all"}
 _STRICT |= {"sum_s", "sum_a", "max_s", "max_a", "min_s", "min_a", "sum", "prod"}
@@ -139,25 +141,26 @@ class Meaning:
 
     def _stated_hypotheses(self) -> Iterator[Term]:
         claim = self.claim
-        for key in claim.free:
+        for key in (*claim.free, *claim.tables):
             yield ranges_of(claim.declared[key], self.names[key])
         if "Delta" in claim.names:
             yield holds(Node(">", (definition("max_s(max_a(regret))"), definition("0"))), self.place)
         for hypothesis in claim.hypotheses:
             # One that cannot be read is left out, and the claim must then hold without it.
             with suppress(Rejected):
-                found = may_hold(self.written_out(hypothesis.written), self.place)
-                if hypothesis in claim.assumed_throughout:
-                    found = self._throughout(hypothesis.written, hypothesis.plain)
-                yield found
+                found = self.read_hypothesis(hypothesis, may_hold)
+                yield implies(found.finite, found.value)
 
-    def _throughout(self, written: Node, plain: Node) -> Term:
-        """`plain` is all(j, first, last, …) if the assumption varies with k."""
-        if "@k" not in axes(self.claim.plain(written)):
-            return everywhere(may_hold(self.written_out(written), self.place))
-        first, last = (read(end, self.place) for end in plain.args[:2])
-        at_each = everywhere(may_hold(self.written_out(written), self.place._replace(k=_STEP)))
-        return implies(last.finite, for_all(_STEP, between(first.value, last.value), at_each))
+    def read_hypothesis(self, hypothesis: Hypothesis, condition: Callable[[Node, Place], Term]) -> Reading:
+        """An assumption that varies with k is all(j, first, last, …), and is finite if `last` is."""
+        written = self.written_out(hypothesis.written)
+        if hypothesis not in self.claim.assumed_throughout:
+            return Reading(condition(written, self.place))
+        if "@k" not in axes(self.claim.plain(hypothesis.written)):
+            return Reading(everywhere(condition(written, self.place)))
+        first, last = (read(end, self.place) for end in hypothesis.plain.args[:2])
+        at_each = everywhere(condition(written, self.place._replace(k=_STEP)))
+        return Reading(for_all(_STEP, between(first.value, last.value), at_each), last.finite)
 
     def _define_run(self, uniform_start: bool) -> None:
         """π is always a policy. It follows the update wherever that gives one."""
@@ -198,6 +201,10 @@ class Meaning:
         plain = in_primitives(node)
         require("@n" not in axes(plain), "a recurrence varies with the next state")
         require(free_names(node) <= {*BUILT_IN, *self.names}, "a recurrence reads the counter of a sum")
+        numbers = (part.value for part in node.walk() if part.op == "number")
+        require(
+            all(max(one.as_integer_ratio()) < 10**1000 for one in numbers), "a recurrence has a number that is too long"
+        )
         letters = "".join(axis for axis in "sa" if "@" + axis in axes(plain))
         parameter = Parameter(f"@{node!r}", axes="k" + letters)
         leaf = Node("table", value=parameter)

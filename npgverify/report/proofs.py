@@ -24,7 +24,7 @@ MEANINGS = {
 
 
 def proof(report: ProofReport) -> list[Block]:
-    entry = ENTRIES.get(report.name)
+    entry = ENTRIES.get(report.name) if report.name == report.statement_id else None
     blocks: list[Block] = [Heading(report.name + (f", {entry.title}" if entry else ""), report.status)]
     blocks += statement(report.claim) if report.claim else []
     defined = dict(report.claim.let) if report.claim else {}

@@ -58,7 +58,8 @@ def _require_steps(claim: Claim, space: Space) -> None:
                 assert run is not None
                 for k in range(_FIRST_STEPS):
                     frame = run.frame(k)
-                    if rule.kernel:
+                    is_past_the_stop = rule.stop and k >= run.schedule.stop
+                    if rule.kernel and not is_past_the_stop:
                         run.schedule(frame.k)
             return
         except (Unsettled, NotAPolicy, TooShort):
