@@ -7,6 +7,6 @@ proof = Derivation("one-state", given="S == 1", let=WEIGHTS)
 
 update = proof.step("the update", "pi[k+1]*Z == pi*w and Z > 0", using=lemma("one state's update"))
 error = proof.step("the error", "gap == H*sum_a(pi*regret)", using=lemma("one state's gap"))
-ahead = proof.step("the next value", "next(V_star) == V_star")
+ahead = proof.step("the next value", "next(V_star) == V_star", using=lemma("one state's next value").at(W="V_star"))
 rewards = proof.step("regret and reward", "regret == (1 - gamma)*V_star - reward", using=ahead)
 largest_regret = proof.step("no regret is above 1", "regret <= 1", using=rewards)

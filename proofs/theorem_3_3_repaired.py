@@ -24,7 +24,11 @@ NEXT = [SUPPORT, "T_distance[k+1] <= Ltilde*gap[k+1]^(p - 1)", "T_inverse_norm[k
 CONSTANTS = ["1 < p <= 2", "L > 0", "Ltilde > 0", "Ltilde >= 1/e", "M >= 1"]
 
 # The recursion.
-values = proof.step("the new mean", "new_mean == V_star - loss - gamma*sum_a(pi[k+1]*next(state_gap))")
+values = proof.step(
+    "the new mean",
+    "new_mean == V_star - loss - gamma*sum_a(pi[k+1]*next(state_gap))",
+    using=lemma("loss of an action").at(p="pi"),
+)
 optimal = proof.step(
     "the optimal policy's mean",
     "sum_a(pi_star*Q) == V_star - gamma*sum_a(pi_star*next(state_gap))",

@@ -11,7 +11,8 @@ from benchmarks import corpus, wide_corpus
 from benchmarks.routine_corpus import ROUTINE
 from npgverify import Claim, Derivation, InputError, Verdict
 from npgverify.catalogue.papers import ENTRIES
-from npgverify.derivation import verifying
+from npgverify.derivation import establishing, verifying
+from npgverify.derivation.inference import infer
 from npgverify.derivation.library import LEMMAS
 from npgverify.derivation.tactics.allowance import within
 from npgverify.report import documents, terminal
@@ -72,7 +73,34 @@ def test_contradictory_hypotheses_prove_nothing():
 
 def test_a_proof_that_needs_the_uniform_start_says_so():
     assert "uniform" in " ".join(npg.verify("pi[0] >= 1/A").notes)
+    assert "uniform" in " ".join(npg.verify("pi[0] > 0", update="greedy(Q)").notes)
     assert not npg.verify("V >= 0").notes
+
+
+def is_proved_at_first_attempt(claim):
+    meaning = establishing.meaning_of(claim, uniform_start=True)
+    theorem = infer(next(verifying.short_attempts(meaning))).theorem
+    return bool(theorem) and meaning.is_proved_by(theorem)
+
+
+def test_a_lemma_is_used_at_a_policy_that_is_a_formula():
+    assert is_proved_at_first_attempt(Claim("TV(pi_star, pi) <= 1"))
+    assert not is_proved_at_first_attempt(Claim("TV(pi_star, pi) <= 1/2"))
+
+
+def test_an_update_that_divides_by_the_policy_must_keep_every_action():
+    assert is_proved_at_first_attempt(Claim("gap >= 0", update="softmax(Q/pi)"))
+    assert not is_proved_at_first_attempt(Claim("gap >= 0", update="greedy(Q/pi)"))
+
+
+def test_what_the_kernel_cannot_read_in_time_is_reported(monkeypatch):
+    monkeypatch.setattr(establishing, "_SECONDS_TO_READ", 0.3)
+    assert "nested" in establishing.meaning_of(Claim("softmax(" * 24 + "Q_star" + ")" * 24 + " >= 0"))
+
+
+def test_a_step_after_the_stop_needs_no_value():
+    claim = Claim("gap >= 0", algorithm=npg.Algorithm.terminated("1/(1 - k)", "1"))
+    assert npg.falsify(claim, instances=50).verdict == "not-refuted"
 
 
 def test_prove_takes_an_id(cli, tmp_path):
@@ -88,6 +116,7 @@ def test_only_the_statement_itself_goes_by_its_id():
     def proves(claim):
         report = npg.prove(Derivation("lemma-3.3", claim))[0]
         assert report.status == "proved"
+        assert (ENTRIES["lemma-3.3"].title in report._repr_html_()) == bool(report.proves)
         return report.proves
 
     assert proves(npg.claim("lemma-3.3")) == "lemma-3.3"

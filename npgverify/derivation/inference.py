@@ -12,13 +12,15 @@ from npgverify.derivation.premises import Premise, Result, rule_for
 from npgverify.derivation.tactics.allowance import OutOfTime, OutOfWork, allowing, within
 from npgverify.derivation.tactics.facts import Fact
 from npgverify.derivation.tactics.induction import by_induction
+from npgverify.derivation.tactics.matching import Rule, triggers_in
 from npgverify.derivation.tactics.printing import text_of
 from npgverify.derivation.tactics.prover import FAIR, FULL, GLANCE, LIGHT, Prover, Unproved
 from npgverify.derivation.tactics.transitions import CHANCES
 from npgverify.kernel import rules
-from npgverify.kernel.logic import FALSE, conjuncts
+from npgverify.kernel.binders import actions, entry, member
+from npgverify.kernel.logic import FALSE, above, at_least, both, conjuncts
 from npgverify.kernel.meaning import Meaning
-from npgverify.kernel.reading import A, K, S, read
+from npgverify.kernel.reading import PI, A, K, S, read
 from npgverify.kernel.rules import Theorem
 from npgverify.kernel.terms import Rejected, Term
 
@@ -110,8 +112,23 @@ def _inferred(attempt: Attempt) -> Inference:
 def _existence(meaning: Meaning, prover: Prover) -> Theorem | None:
     prover = replace(prover, effort=FAIR).assuming(meaning.hypotheses_of_existence)
     with suppress(Unproved, OutOfWork), allowing(_facts_for(FULL)):
-        return rules.scalar([prover.recalled(one) for one in conjuncts(meaning.exists)], meaning.exists)
+        return _each_need(meaning, prover)
+    if meaning.claim.needs_run:
+        with suppress(Unproved, OutOfWork), allowing(_facts_for(FULL)):
+            return _each_need(meaning, replace(prover, lemmas=(*prover.lemmas, _keeps_every_action(prover))))
     return None
+
+
+def _each_need(meaning: Meaning, prover: Prover) -> Theorem:
+    return rules.scalar([prover.recalled(one) for one in conjuncts(meaning.exists)], meaning.exists)
+
+
+def _keeps_every_action(prover: Prover) -> Rule:
+    """An update that takes log(pi) has a value because the earlier steps left no action out."""
+    place = [at_least(K), member(A, actions(S))]
+    plays = above(entry(PI, K, S, A))
+    theorem = rules.discharge(by_induction(prover, place, plays, 0), place)
+    return Rule(both(*place), plays, (K, S, A), lambda: [theorem], triggers_in(plays, (K, S, A)))
 
 
 def _statement(attempt: Attempt, prover: Prover) -> Theorem:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import permutations
 
 from npgverify.catalogue.papers import ENTRIES
 from npgverify.claims import remarks
 from npgverify.claims.claim import Claim
 from npgverify.claims.verdict import NOT_APPLICABLE, PROVED, REFUTED, Verdict
 from npgverify.derivation.derivation import Derivation
-from npgverify.derivation.establishing import Establisher, background, result_of
+from npgverify.derivation.establishing import Establisher, background, meaning_of, result_of
 from npgverify.derivation.inference import Attempt, Inference, infer, is_contradictory, meets_setting_of
 from npgverify.derivation.library import axioms_among, lemmas_among
 from npgverify.derivation.library.shelf import LEMMAS
@@ -20,10 +21,13 @@ from npgverify.derivation.shipped import shipped
 from npgverify.derivation.tactics.allowance import within
 from npgverify.derivation.tactics.facts import parts_of
 from npgverify.derivation.tactics.prover import FAIR, FULL, GLANCE, LIGHT
+from npgverify.kernel.algebra import ZERO
 from npgverify.kernel.axioms import AXIOMS
-from npgverify.kernel.meaning import Meaning
-from npgverify.kernel.reading import K
-from npgverify.kernel.terms import Rejected
+from npgverify.kernel.binders import entry
+from npgverify.kernel.logic import above
+from npgverify.kernel.meaning import Meaning, everywhere
+from npgverify.kernel.reading import PI, A, K, S
+from npgverify.language.functions import FUNCTIONS
 from npgverify.language.parser import parse
 from npgverify.search.falsifying import DEFAULT_SECONDS, falsify, require_budget
 
@@ -34,6 +38,7 @@ _FIRST_SHARE = 0.08
 """Of the budget, for a first look for a counterexample."""
 _PROVING_SHARE = 0.85
 """Of what is left, at most, for one round of attempts at a proof."""
+_RANGES = {"KL": "Gibbs", "TV": "range of TV", "entropy": "range of the entropy"}
 Attempts = Callable[[Meaning], Iterator[Attempt]]
 
 
@@ -60,10 +65,9 @@ def verify(claim: Claim, budget: float | None, seed: int, jobs: int) -> Verdict:
 
 def proof_of(claim: Claim, searched: Verdict, attempts: Attempts) -> tuple[Verdict | None, str]:
     """A verdict, or else what stood in the way, if anything can be named."""
-    try:
-        meaning = Meaning(claim, uniform_start=True)
-    except (Rejected, RecursionError) as reason:
-        return None, str(reason)
+    meaning = meaning_of(claim, uniform_start=True)
+    if isinstance(meaning, str):
+        return None, meaning
     if not searched.instances and is_contradictory(Attempt(meaning, list(background()), LIGHT)):
         return Verdict(claim, NOT_APPLICABLE, notes=("The hypotheses contradict each other.",)), ""
     obstacle = ""
@@ -78,27 +82,41 @@ def proof_of(claim: Claim, searched: Verdict, attempts: Attempts) -> tuple[Verdi
 
 
 def short_attempts(meaning: Meaning) -> Iterator[Attempt]:
-    routine = list(background())
-    library = list(background(all_of_it=True))
+    routine, library = _lemmas_for(meaning.claim)
     by_results = [[*routine, one] for one in _results_for(meaning, routine)]
     yield from (Attempt(meaning, premises, LIGHT) for premises in (*by_results[:1], routine, library, *by_results[1:]))
     yield Attempt(meaning, library, FAIR)
-    if meaning.claim.needs_run:
-        yield Attempt(meaning, [*routine, _improvement()], LIGHT)
+    yield from (Attempt(meaning, [*routine, one], LIGHT) for one in _improvements(meaning.claim))
 
 
 def long_attempts(meaning: Meaning) -> Iterator[Attempt]:
-    routine = list(background())
-    library = list(background(all_of_it=True))
+    routine, library = _lemmas_for(meaning.claim)
     yield from (Attempt(meaning, [*routine, one], FAIR) for one in _results_for(meaning, routine)[:2])
+    yield from (Attempt(meaning, [*routine, one], FAIR) for one in _improvements(meaning.claim))
     if K in meaning.statement.free:
         yield Attempt(meaning, library, FAIR, induction=0)
     yield Attempt(meaning, library, FULL)
 
 
-def _improvement() -> Premise:
-    """An update of the user's own may raise every value because it raises the mean of Q."""
-    return Premise(result_of(LEMMAS["improvement"]), {"p": parse("pi"), "q": parse("pi[k+1]")})
+def _lemmas_for(claim: Claim) -> tuple[list[Premise], list[Premise]]:
+    """The routine ones, and all."""
+    ranges = list(_ranges_at_formulas(claim))
+    return [*background(), *ranges], [*background(all_of_it=True), *ranges]
+
+
+def _ranges_at_formulas(claim: Claim) -> Iterator[Premise]:
+    """In KL(pi_star, pi), the formula for pi_star is multiplied out, so that no lemma's pattern is found."""
+    for call in dict.fromkeys(claim.inlined(claim.statement).walk()):
+        if call.op in _RANGES and any(one.op != "name" or one.value == "pi_star" for one in call.args):
+            policies = dict(zip(FUNCTIONS[call.op].arguments, call.args, strict=True))
+            yield Premise(result_of(LEMMAS[_RANGES[call.op]]), policies)
+
+
+def _improvements(claim: Claim) -> list[Premise]:
+    """The user's own update, or one of two policies, may raise every value because it raises the mean of Q."""
+    policies = [key for key in claim.free if claim.declared[key].is_stochastic and claim.declared[key].axes == "sa"]
+    pairs = [("pi", "pi[k+1]")] if claim.needs_run else permutations(policies[:2], 2)
+    return [Premise(result_of(LEMMAS["improvement"]), {"p": parse(p), "q": parse(q)}) for p, q in pairs]
 
 
 def _results_for(meaning: Meaning, routine: list[Premise]) -> list[Premise]:
@@ -124,13 +142,21 @@ def _is_meant_to_hold(derivation: Derivation) -> bool:
     return bool(derivation.claim) and all(step.expect in (None, "proved") for step in derivation.all_steps)
 
 
+def _uses_the_uniform_start(meaning: Meaning, inference: Inference) -> bool:
+    """An update of the user's own may also be started from a policy that leaves an action out."""
+    rule = meaning.claim.rule
+    plays_every_action = everywhere(above(entry(PI, ZERO, S, A)))
+    uses_its_support = plays_every_action in inference.needed and not rule.kernel
+    return not rule.first and (meaning.start in inference.needed or uses_its_support)
+
+
 def _proved(meaning: Meaning, inference: Inference, searched: Verdict) -> Verdict:
     assert inference.theorem is not None
     claim = meaning.claim
     sources = inference.theorem.sources
     names = sorted(sources.difference(LEMMAS, (f"axiom: {title}" for title in AXIOMS)))
     notes = []
-    if meaning.start in inference.needed and not claim.rule.first:
+    if _uses_the_uniform_start(meaning, inference):
         notes.append("The proof uses that the first policy is uniform.")
     if "Delta" in claim.names:
         notes.append("It is about the models in which some action is not optimal, so that Delta is finite.")

@@ -84,6 +84,15 @@ def _(proof: Derivation) -> None:
     proof.conclude(each, proof.step("so it is the sum", "max_s(W) == sum_s(W)", using=each))
 
 
+@lemma("one state's next value", "next(W) == W", "W[s]", given="S == 1", when="next(W)", is_guessed=True)
+def _(proof: Derivation) -> None:
+    each = proof.step("the only term", "W == sum_s(W)")
+    proof.conclude(each, proof.step("at the next state", "next(W) == sum_s(W)*next(1)", using=each))
+
+
+lemma("a term of a sum", "W <= sum_s(W)", "W[s]", assume="W >= 0")
+
+
 @lemma("contraction", "W <= c*H", "W[s] c p:policy", assume="W <= c + gamma*sum_a(p*next(W))")
 def _(proof: Derivation) -> None:
     mean = proof.step("a mean is at most the largest", "sum_a(p*next(W)) <= max_s(W)")

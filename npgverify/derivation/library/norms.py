@@ -32,10 +32,29 @@ def _(proof: Derivation) -> None:
     proof.conclude(each)
 
 
-@lemma("mismatch is at least 1", "ratio >= 1", "mu:distribution", let=RATIO, assume=FULL_SUPPORT)
+@lemma("mismatch is at least 1", "ratio >= 1", "mu:distribution", let=RATIO, assume=FULL_SUPPORT, when="ratio")
 def _(proof: Derivation) -> None:
     each = proof.step("at each state", "mu <= ratio*rho", using=proof.step("the largest ratio", "mu/rho <= ratio"))
     proof.conclude(proof.step("add them", "sum_s(mu) <= ratio*sum_s(rho)", using=each))
+
+
+@lemma(
+    "mismatch of two distributions",
+    "mismatch(mu, nu) >= 1",
+    "mu:distribution nu:distribution",
+    let={"largest": "max_s(if(nu == 0, 0, mu/nu))", "stray": "if(nu == 0, mu, 0)"},
+    when="largest",
+)
+def _(proof: Derivation) -> None:
+    finite = "max_s(stray) <= 0"
+    none = proof.step("no mass strays", "stray <= 0", finite)
+    within = proof.step("so it is finite", "nu > 0 or mu == 0", finite, using=none)
+    term = proof.step(
+        "each ratio", "mu <= largest*nu", "nu > 0", using=proof.step("divide", "mu/nu <= largest", "nu > 0")
+    )
+    each = proof.step("at each state", "mu <= largest*nu", finite, using=[within, term])
+    added = proof.step("add them", "sum_s(mu) <= largest*sum_s(nu)", finite, using=each)
+    proof.conclude(added, proof.step("that is the mismatch", "mismatch(mu, nu) == largest", finite, using=within))
 
 
 def _by_next_state(prover: Prover, meaning: Meaning) -> Prover:

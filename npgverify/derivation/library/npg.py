@@ -137,6 +137,19 @@ def _(proof: Derivation) -> None:
 
 
 @lemma(
+    "length of a step",
+    "KL(pi[k+1], pi) <= alpha*sum_a(pi[k+1]*Adv)",
+    setting=ANY_RUN,
+    assume=FULL_SUPPORT,
+    when="KL(pi[k+1], pi)",
+)
+def _(proof: Derivation) -> None:
+    each = proof.step("each action", "log(pi[k+1]) <= log(pi) + alpha*Adv", using=cite("one step from above"))
+    mean = proof.step("take the mean", "sum_a(pi[k+1]*(log(pi[k+1]) - log(pi) - alpha*Adv)) <= 0", using=each)
+    proof.conclude(mean, cite("divergence in logarithms").at(p="pi[k+1]", q="pi"))
+
+
+@lemma(
     "uniform start",
     "pi[0] == 1/A and sum_a(1) == A",
     given=["A_min == A", "pi_min[0] == 1/A"],
@@ -169,6 +182,17 @@ def _(proof: Derivation) -> None:
 SPREAD = "pi_min[0] >= 1/A"
 SUMS = {"total": "sum(j, 1, k, state_gap[j])", "earlier": "sum(j, 0, k - 1, state_gap[j])"}
 CONSTANT = {"D": "H*log(A)/eta + gamma*H^2"}
+
+
+@lemma("divergence from the start", "KL(pi_star, pi[0]) <= log(A)", given=SPREAD, when="KL(pi_star, pi[0])")
+def _(proof: Derivation) -> None:
+    proof.conclude(cite("divergence from a spread policy").at(p="pi_star", q="pi[0]"))
+
+
+@lemma("no action falls faster", "pi >= exp(-eta*H*k)*pi[0]", when="pi; exp(eta*H*k)")
+def _(proof: Derivation) -> None:
+    one = proof.step("one step", "pi[k+1] >= exp(-eta*H)*pi", using=cite("one step from below"))
+    proof.conclude(one, induction=0)
 
 
 @lemma("unrolled update", "log(A) + log(pi) >= eta*(total - gamma*next(earlier) - k*regret)", given=SPREAD, let=SUMS)

@@ -10,8 +10,7 @@ BASE = {"base": "V_star - gamma*(V_star - V(p))"}
 
 @lemma("one state's action values", "Q(p) == base - regret", "p:policy", given=ONE, let=BASE)
 def _(proof: Derivation) -> None:
-    ahead = proof.step("the next state is this one", "next(V_star - V(p)) == V_star - V(p)")
-    proof.conclude(ahead, cite("loss of an action"))
+    proof.conclude(cite("one state's next value").at(W="V_star - V(p)"), cite("loss of an action"))
 
 
 @lemma(

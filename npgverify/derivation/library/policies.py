@@ -175,5 +175,9 @@ def _(proof: Derivation) -> None:
     proof.conclude(own, proof.step("any other mean", "sum_a(p*(U - project(U))) <= level"))
 
 
-restated("soft value", routine=3, when="soft_V(p, tau)")
-restated("soft optimum", routine=3, when="soft_V_star(tau)")
+@lemma(
+    "a projected step raises the mean", "sum_a(q*U) >= sum_a(p*U)", f"p:policy {SCORES}", let={"q": "project(p + U)"}
+)
+def _(proof: Derivation) -> None:
+    length = proof.step("its squared length", "sum_a((q - p)^2) >= 0", using=proof.step("a square", "(q - p)^2 >= 0"))
+    proof.conclude(length, cite("projection is nearest").at(U="p + U", p="p"))

@@ -18,12 +18,41 @@ def _(proof: Derivation) -> None:
     proof.conclude(above, below)
 
 
+@lemma(
+    "values and rewards",
+    "H*least <= V(p) <= H*most",
+    P,
+    let={"least": "min_s(min_a(reward))", "most": "max_s(max_a(reward))"},
+    when=["V(p); least", "V(p); most"],
+)
+def _(proof: Derivation) -> None:
+    each = proof.step("each reward", "least <= reward <= most")
+    known = [proof.step("the mean reward", "least <= sum_a(p*reward) <= most", using=each), cite("Bellman equation")]
+    contraction = cite("contraction")
+    above = proof.step("from above", "V(p) <= H*most", using=[*known, contraction.at(W="V(p)", c="most", p="p")])
+    below = proof.step("from below", "V(p) >= H*least", using=[*known, contraction.at(W="-V(p)", c="-least", p="p")])
+    proof.conclude(above, below)
+
+
 lemma("range of the next value", "0 <= next(V(p)) <= H", P, routine=1)
 
 
 @lemma("range of Q", "0 <= Q(p) <= H", P, routine=1.5)
 def _(proof: Derivation) -> None:
     proof.conclude(cite("axiom: action value"))
+
+
+@lemma(
+    "action values are nearer",
+    "abs(Q(p) - Q(q)) <= gamma*distance",
+    "p:policy q:policy",
+    let={"distance": "max_s(abs(V(p) - V(q)))"},
+    when="distance",
+)
+def _(proof: Derivation) -> None:
+    each = proof.step("at each state", "-distance <= V(p) - V(q) <= distance")
+    mean = proof.step("at the next state", "-distance <= next(V(p) - V(q)) <= distance", using=each)
+    proof.conclude(mean, proof.step("the two action values", "Q(p) - Q(q) == gamma*next(V(p) - V(q))"))
 
 
 lemma("some action reaches the value", "V(p) <= max_a(Q(p))", P, routine=1, when="max_a(Q(p))", using=["axiom: value"])

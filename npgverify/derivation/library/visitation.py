@@ -34,8 +34,7 @@ def _(proof: Derivation) -> None:
     flow = cite("axiom: flow").at(W="short", p="p", mu="mu")
     total = proof.step("the flow into short states", "sum_s(((1 - gamma)*mu - x)*short) <= 0", using=[positive, flow])
     sign = proof.step("each adds nothing negative", "((1 - gamma)*mu - x)*short >= 0")
-    term = proof.step("one term", "sum_s(((1 - gamma)*mu - x)*short) >= ((1 - gamma)*mu - x)*short", using=sign)
-    proof.conclude(total, term)
+    proof.conclude(total, sign, cite("a term of a sum").at(W="((1 - gamma)*mu - x)*short"))
 
 
 @lemma("range of the visitation", "0 <= d(p, mu) <= 1", PARAMS, routine=1.5)
@@ -86,3 +85,40 @@ def _(proof: Derivation) -> None:
         using=[weighted, cite("axiom: flow").at(W="loss", p="p", mu="mu")],
     )
     proof.conclude(flow)
+
+
+@lemma(
+    "value as a sum of rewards",
+    "sum_s(mu*V(p)) == H*sum_s(d(p, mu)*sum_a(p*reward))",
+    PARAMS,
+    when="sum_s(d(p, mu)*sum_a(p*reward))",
+)
+def _(proof: Derivation) -> None:
+    weighted = proof.step(
+        "weight each state",
+        "sum_s(d(p, mu)*(V(p) - gamma*sum_a(p*next(V(p))))) == sum_s(d(p, mu)*sum_a(p*reward))",
+        using=cite("Bellman equation"),
+    )
+    flow = proof.step(
+        "the flow equation",
+        "(1 - gamma)*sum_s(mu*V(p)) == sum_s(d(p, mu)*sum_a(p*reward))",
+        using=[weighted, cite("axiom: flow").at(W="V(p)", p="p", mu="mu")],
+    )
+    proof.conclude(flow)
+
+
+@lemma(
+    "gap from the advantages",
+    "sum_s(mu*(V_star - V(p))) <= H*sum_s(d(pi_star, mu)*max_a(Adv(p)))",
+    PARAMS,
+    when="sum_s(d(pi_star, mu)*max_a(Q(p)))",
+)
+def _(proof: Derivation) -> None:
+    each = proof.step("a mean is at most the largest", "sum_a(pi_star*Adv(p)) <= max_a(Adv(p))")
+    weighted = proof.step(
+        "weight each state",
+        "sum_s(d(pi_star, mu)*sum_a(pi_star*Adv(p))) <= sum_s(d(pi_star, mu)*max_a(Adv(p)))",
+        using=each,
+    )
+    optimal = proof.step("the optimal value", "sum_s(mu*V(pi_star)) == sum_s(mu*V_star)")
+    proof.conclude(weighted, optimal, cite("performance difference").at(p="pi_star", q="p", mu="mu"))

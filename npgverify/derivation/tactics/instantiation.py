@@ -108,7 +108,9 @@ class Instantiation:
             fact = rule.at(values)
         except Rejected:
             return
-        if not (regardless or _iterates_in(fact.formula) <= self._iterates):
+        if regardless:
+            self._iterates |= _iterates_in(fact.formula)
+        elif not _iterates_in(fact.formula) <= self._iterates:
             return
         self._done.add(key)
         if self._meets_hypotheses(rule, substitute(rule.guard, values), cost):
