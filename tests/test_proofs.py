@@ -83,7 +83,8 @@ def test_a_proof_notebook_shows_todays_statuses(reports, path, monkeypatch):
     for cell in (cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"):
         *lines, last = cell.source.splitlines()
         exec("\n".join(lines), names)
-        shown = "".join(output["data"]["text/html"] for output in cell.outputs)
+        # A progress bar leaves an empty output behind.
+        shown = "".join(output["data"].get("text/html", "") for output in cell.outputs)
         assert STATUS.findall(eval(last, names)._repr_html_()) == STATUS.findall(shown) != []
 
 
