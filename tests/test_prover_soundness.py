@@ -318,7 +318,7 @@ def is_accepted(step):
 
 @pytest.mark.parametrize(
     ("kind", "count"),
-    [(any_formulas, 30), (rewritings, 80), (misused_lemmas, 25), (inductions, 20), (about_models, 25)],
+    [(any_formulas, 80), (rewritings, 200), (misused_lemmas, 50), (inductions, 50), (about_models, 60)],
 )
 def test_no_false_step_is_valid(kind, count):
     steps = (false_step(kind, seed) for seed in range(round(count * MULTIPLIER)))
