@@ -274,7 +274,7 @@ def lemma(name: str) -> Derivation:
     """A lemma of the library, for `using=` and for `prove`.
 
     Args:
-        name: Such as "performance difference". docs/proofs.md lists them.
+        name: Such as "performance difference". docs/lemmas.md lists them.
 
     >>> lemma("monotonicity").claim.text
     'V[k + 1] >= V'
