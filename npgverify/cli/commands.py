@@ -120,11 +120,11 @@ def falsify(
     method: shared.Method = None,
     update: shared.Update = None,
     first: shared.First = None,
-    budget: Annotated[float | None, Option(metavar="SECONDS", help="Time for each claim. Default: 30.")] = None,
+    budget: shared.Budget = None,
     instances: Annotated[
         int | None, Option(metavar="N", help="Try this many instances. The result is then repeatable.")
     ] = None,
-    seed: Annotated[int, Option(metavar="N", help="Seed of the search.")] = 0,
+    seed: shared.Seed = 0,
     jobs: shared.Jobs = 1,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")] = None,
     as_json: shared.Json = False,
@@ -138,17 +138,17 @@ def falsify(
     """
     from npgverify import api
     from npgverify.cli.inputs import ClaimFlags, claims_from
-    from npgverify.cli.outputs import Outputs, status_of
+    from npgverify.cli.outputs import Outputs, status_of, until_interrupted
 
     outputs = Outputs(as_json, latex, html, out)
     flags = ClaimFlags(given, assume, param, let, fixed)
-    verdicts = []
-    for one in claims_from(
+    claims = claims_from(
         claim, flags, step=step, adaptive=adaptive, multiple=multiple, method=method, update=update, first=first
-    ):
-        verdicts.append(api.falsify(one, budget=budget, instances=instances, seed=seed, jobs=jobs, scheduler=scheduler))
-        if verdicts[-1].search.get("interrupted"):
-            break
+    )
+    verdicts = until_interrupted(
+        api.falsify(one, budget=budget, instances=instances, seed=seed, jobs=jobs, scheduler=scheduler)
+        for one in claims
+    )
     outputs.deliver(verdicts, "Search for counterexamples")
     status = status_of(verdicts)
     raise Exit(INTERRUPTED if verdicts[-1].search.get("interrupted") and status != REFUTED else status)
@@ -168,8 +168,8 @@ def verify(
     method: shared.Method = None,
     update: shared.Update = None,
     first: shared.First = None,
-    budget: Annotated[float | None, Option(metavar="SECONDS", help="Time for each claim. Default: 30.")] = None,
-    seed: Annotated[int, Option(metavar="N", help="Seed of the search.")] = 0,
+    budget: shared.Budget = None,
+    seed: shared.Seed = 0,
     jobs: shared.Jobs = 1,
     as_json: shared.Json = False,
     latex: shared.Latex = False,
@@ -182,17 +182,14 @@ def verify(
     """
     from npgverify import api
     from npgverify.cli.inputs import ClaimFlags, claims_from
-    from npgverify.cli.outputs import Outputs
+    from npgverify.cli.outputs import Outputs, until_interrupted
 
     outputs = Outputs(as_json, latex, html, out)
     flags = ClaimFlags(given, assume, param, let, fixed)
-    verdicts = []
-    for one in claims_from(
+    claims = claims_from(
         claim, flags, step=step, adaptive=adaptive, multiple=multiple, method=method, update=update, first=first
-    ):
-        verdicts.append(api.verify(one, budget=budget, seed=seed, jobs=jobs))
-        if verdicts[-1].search.get("interrupted"):
-            break
+    )
+    verdicts = until_interrupted(api.verify(one, budget=budget, seed=seed, jobs=jobs) for one in claims)
     outputs.deliver(verdicts, "Claims proved or refuted")
     found = {verdict.verdict for verdict in verdicts}
     if "refuted" in found:

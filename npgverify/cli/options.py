@@ -15,6 +15,8 @@ Encoding = Annotated[
     str | None, Option("--encoding", metavar="NAME", help="The model file's encoding, such as cp1251.")
 ]
 Steps = Annotated[int, Option("--steps", metavar="K", help="Run k = 0 to K.")]
+Budget = Annotated[float | None, Option(metavar="SECONDS", help="Time for each claim. Default: 30.")]
+Seed = Annotated[int, Option(metavar="N", help="Seed of the search.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Latex = Annotated[bool, Option("--latex", help="Print LaTeX, for a report.")]
 Html = Annotated[str | None, Option("--html", metavar="FILE", help="Write one page that works offline.")]

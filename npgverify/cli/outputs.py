@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -64,6 +64,16 @@ def show(subject: object) -> None:
     from npgverify.report import documents, terminal
 
     terminal.show(documents.describe(subject))
+
+
+def until_interrupted(searches: Iterable[Verdict]) -> list[Verdict]:
+    """Ctrl-C ends one search with what it has, and no other is begun."""
+    verdicts = []
+    for verdict in searches:
+        verdicts.append(verdict)
+        if verdict.search.get("interrupted"):
+            break
+    return verdicts
 
 
 def status_of(verdicts: Sequence[Verdict]) -> int:
