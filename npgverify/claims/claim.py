@@ -7,7 +7,6 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from npgverify.arithmetic.axes import K
 from npgverify.claims.hypotheses import Hypothesis, last_step_read, up_to, whole_number
 from npgverify.claims.naming import MODIFIED
 from npgverify.engines.setting import Fixed, named, require_steady_tables, split_values, written_out
@@ -234,12 +233,6 @@ class Claim:
     def last_step(self) -> Node:
         """The last iteration that it reads, hypotheses included, as a formula in k."""
         return last_step_read(self.nodes, self.rule if self.needs_run else None)
-
-    @property
-    def is_timeless(self) -> bool:
-        """Whether it speaks of no iteration. Then any policy, even one that varies with k, can be put into it."""
-        reads_elsewhere = any(part.op in ("at", "recurrence") for node in self.nodes for part in node.walk())
-        return not (self.needs_run or reads_elsewhere or K in self.axes)
 
     @property
     def declarations(self) -> list[Parameter]:

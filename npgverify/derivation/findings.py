@@ -94,9 +94,9 @@ def _try_harder(step: Step, evidence: Evidence, establisher: Establisher) -> Non
     if isinstance(attempt, str):
         return
     others = [attempt._replace(induction=None, effort=LIGHT)] if step.induction is not None else []
-    if step.variables and Meaning(step.claim).whole is not attempt.meaning.whole:
+    if step.variables and (narrower := Meaning(step.claim)).whole is not attempt.meaning.whole:
         # It is easier with its positive variables read as such, though it then says less to the steps that use it.
-        others.append(attempt._replace(meaning=Meaning(step.claim), effort=FAIR))
+        others.append(attempt._replace(meaning=narrower, effort=FAIR))
     for one in [*others, attempt]:
         found = infer(one)
         if found.theorem:

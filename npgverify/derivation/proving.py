@@ -9,7 +9,7 @@ from npgverify.claims.claim import Claim
 from npgverify.derivation.derivation import STATUSES, Derivation, Step
 from npgverify.derivation.evidence import Evidence
 from npgverify.derivation.findings import Finding, examine, title_of
-from npgverify.derivation.library.shelf import axioms_among, lemma_of, lemmas_among
+from npgverify.derivation.library.shelf import lemma_of, lemmas_among
 from npgverify.derivation.reports import ProofReport, StepReport
 from npgverify.errors import InputError, quote
 from npgverify.language.printer import to_text
@@ -124,9 +124,8 @@ def _report(step: Step, finding: Finding, inherited: str) -> StepReport:
     if _lacks_a_start(step, finding):
         remarks.append('a derivation is about any first policy, unless it has first="1/sum_a(1)" or another')
     lemmas = lemmas_among(finding.sources)
-    axioms = axioms_among(finding.sources)
     certificate = finding.evidence.certificate
-    return StepReport(step.label, step.claim, status, "; ".join(remarks), step.expect, certificate, gap, lemmas, axioms)
+    return StepReport(step.label, step.claim, status, "; ".join(remarks), step.expect, certificate, gap, lemmas)
 
 
 def _lacks_a_start(step: Step, finding: Finding) -> bool:

@@ -27,7 +27,6 @@ class StepReport:
     """Whether it is a conclusion that is neither refuted nor shown to follow. Its author may have admitted that."""
     lemmas: tuple[str, ...] = ()
     """Those of the library that its proof rests on, directly or not."""
-    axioms: tuple[str, ...] = ()
 
     @property
     def as_documented(self) -> bool:
@@ -69,7 +68,7 @@ class ProofReport(Displayed):
     @property
     def proves(self) -> str | None:
         """The ID of the statement that the kernel proved, if it is one of the catalogue's."""
-        return self.statement_id if self.claim and self[CONCLUSION].status == "proved" else None
+        return self.statement_id if self.conclusion and self.conclusion.status == "proved" else None
 
     @property
     def statement_id(self) -> str | None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from itertools import permutations
 
 from npgverify.catalogue.papers import ENTRIES
@@ -165,7 +164,12 @@ def _proved(meaning: Meaning, inference: Inference, searched: Verdict) -> Verdic
     if not searched.instances:
         notes.append("A short search met no instance of the hypotheses, so check that they can hold.")
     lemmas = tuple(dict.fromkeys([*lemmas_among(sources), *names]))
-    found = Verdict(claim, PROVED, notes=(*notes, *remarks.on_reading(claim)))
-    return replace(
-        found, instances=searched.instances, steps=searched.steps, lemmas=lemmas, axioms=axioms_among(sources)
+    return Verdict(
+        claim,
+        PROVED,
+        instances=searched.instances,
+        steps=searched.steps,
+        notes=(*notes, *remarks.on_reading(claim)),
+        lemmas=lemmas,
+        axioms=axioms_among(sources),
     )

@@ -17,7 +17,6 @@ from npgverify.language.functions import Takes
 
 RELATIONS = frozenset({"<=", "<", ">=", ">", "==", "!="})
 CONDITIONS = RELATIONS | {"and", "or", "all"}
-NEGATED = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "==": "!=", "!=": "=="}
 UNARY_FUNCTIONS = frozenset({"exp", "log", "sqrt", "abs", "ceil", "floor"})
 # Over states, actions and next states. The last letter names the axis.
 AGGREGATES = frozenset({"sum_s", "max_s", "min_s", "sum_a", "max_a", "min_a", "max_n"})

@@ -1,6 +1,6 @@
 """The discounted visitation, and the performance difference lemma."""
 
-from npgverify.derivation.derivation import Derivation
+from npgverify.derivation.derivation import Derivation, Step
 from npgverify.derivation.library.shelf import cite, lemma, restated
 
 PARAMS = "p:policy mu:distribution"
@@ -43,6 +43,21 @@ def _(proof: Derivation) -> None:
     proof.conclude(low, proof.step("a term of the sum", "d(p, mu) <= sum_s(d(p, mu))", using=low))
 
 
+def _conclude_by_flow(proof: Derivation, table: str, gain: str, equation: Step | Derivation) -> None:
+    """From table = gain + γ·Σp·next(table) at each state, to the table's mean as a sum of gains."""
+    weighted = proof.step(
+        "weight each state",
+        f"sum_s(d(p, mu)*({table} - gamma*sum_a(p*next({table})))) == sum_s(d(p, mu)*{gain})",
+        using=equation,
+    )
+    flow = proof.step(
+        "the flow equation",
+        f"(1 - gamma)*sum_s(mu*{table}) == sum_s(d(p, mu)*{gain})",
+        using=[weighted, cite("axiom: flow").at(W=table, p="p", mu="mu")],
+    )
+    proof.conclude(flow)
+
+
 @lemma(
     "performance difference",
     "sum_s(mu*(V(p) - V(q))) == H*sum_s(d(p, mu)*sum_a(p*Adv(q)))",
@@ -53,17 +68,7 @@ def _(proof: Derivation) -> None:
 def _(proof: Derivation) -> None:
     each = proof.step("the two action values", "Q(p) - Q(q) == gamma*next(rise)")
     mean = proof.step("take the mean", "rise - gamma*sum_a(p*next(rise)) == sum_a(p*Adv(q))", using=each)
-    weighted = proof.step(
-        "weight each state",
-        "sum_s(d(p, mu)*(rise - gamma*sum_a(p*next(rise)))) == sum_s(d(p, mu)*sum_a(p*Adv(q)))",
-        using=mean,
-    )
-    flow = proof.step(
-        "the flow equation",
-        "(1 - gamma)*sum_s(mu*rise) == sum_s(d(p, mu)*sum_a(p*Adv(q)))",
-        using=[weighted, cite("axiom: flow").at(W="rise", p="p", mu="mu")],
-    )
-    proof.conclude(flow)
+    _conclude_by_flow(proof, "rise", "sum_a(p*Adv(q))", mean)
 
 
 @lemma(
@@ -74,17 +79,7 @@ def _(proof: Derivation) -> None:
     let={"loss": "V_star - V(p)"},
 )
 def _(proof: Derivation) -> None:
-    weighted = proof.step(
-        "weight each state",
-        "sum_s(d(p, mu)*(loss - gamma*sum_a(p*next(loss)))) == sum_s(d(p, mu)*sum_a(p*regret))",
-        using=cite("gap equation"),
-    )
-    flow = proof.step(
-        "the flow equation",
-        "(1 - gamma)*sum_s(mu*loss) == sum_s(d(p, mu)*sum_a(p*regret))",
-        using=[weighted, cite("axiom: flow").at(W="loss", p="p", mu="mu")],
-    )
-    proof.conclude(flow)
+    _conclude_by_flow(proof, "loss", "sum_a(p*regret)", cite("gap equation"))
 
 
 @lemma(
@@ -94,17 +89,7 @@ def _(proof: Derivation) -> None:
     when="sum_s(d(p, mu)*sum_a(p*reward))",
 )
 def _(proof: Derivation) -> None:
-    weighted = proof.step(
-        "weight each state",
-        "sum_s(d(p, mu)*(V(p) - gamma*sum_a(p*next(V(p))))) == sum_s(d(p, mu)*sum_a(p*reward))",
-        using=cite("Bellman equation"),
-    )
-    flow = proof.step(
-        "the flow equation",
-        "(1 - gamma)*sum_s(mu*V(p)) == sum_s(d(p, mu)*sum_a(p*reward))",
-        using=[weighted, cite("axiom: flow").at(W="V(p)", p="p", mu="mu")],
-    )
-    proof.conclude(flow)
+    _conclude_by_flow(proof, "V(p)", "sum_a(p*reward)", cite("Bellman equation"))
 
 
 @lemma(

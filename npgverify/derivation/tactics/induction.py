@@ -43,9 +43,8 @@ def by_induction(prover: Prover, hypotheses: Sequence[Term], statement: Term, fi
     earlier = _as_rule(rules.assume(closed), both(*varying), statement)
     step = shown_at(plus(K, ONE), replace(later, lemmas=(*later.lemmas, earlier)))
     always = rules.induction(base, rules.discharge(step, [at_least(K, start), closed]), closed, K, start)
-    here = prover.assuming(varying)
-    in_range = [here.show(one) for one in (at_least(K, start),)]
-    return conclude([always, *in_range, *_opened(closed, claim), *map(rules.assume, varying)], statement)
+    in_range = prover.assuming(varying).show(at_least(K, start))
+    return conclude([always, in_range, *_opened(closed, claim), *map(rules.assume, varying)], statement)
 
 
 def _citing_at(prover: Prover, indices: list[Term]) -> Prover:

@@ -12,12 +12,10 @@ def text_of(term: Term) -> str:
     """Close to the claim language. States and actions are left out, as they are there."""
     op = term.op
     if op == "not" and term.args[0].op in (">=", "=="):
-        inner = term.args[0]
-        return _relation(negative(inner.args[0]), ">" if inner.op == ">=" else "!=")
+        return _negated(term.args[0])
     if op == "not" and term.args[0].op == "and":
-        parts = (part.args[0] if part.op == "not" else None for part in term.args[0].args)
-        negated = (text_of(one) if one else _negated(part) for one, part in zip(parts, term.args[0].args, strict=True))
-        return f"({' or '.join(negated)})" if term.args[0].args else "false"
+        parts = term.args[0].args
+        return f"({' or '.join(map(_negated, parts))})" if parts else "false"
     if op in (">=", "=="):
         return _relation(term.args[0], op)
     if op == "and":
@@ -42,6 +40,8 @@ def text_of(term: Term) -> str:
 
 
 def _negated(condition: Term) -> str:
+    if condition.op == "not":
+        return text_of(condition.args[0])
     if condition.op in (">=", "=="):
         return _relation(negative(condition.args[0]), ">" if condition.op == ">=" else "!=")
     return f"not {text_of(condition)}"

@@ -26,7 +26,7 @@ from npgverify.derivation.tactics.instantiation import Instantiation, Side
 from npgverify.derivation.tactics.matching import Rule, rules_of
 from npgverify.derivation.tactics.pool import Bound, Crowded, Pool
 from npgverify.derivation.tactics.solver import needed
-from npgverify.derivation.tactics.unfolding import Unfolding, is_constant
+from npgverify.derivation.tactics.unfolding import ENCLOSURE_BITS, Unfolding, is_constant
 from npgverify.kernel import rules
 from npgverify.kernel.algebra import ONE, combination, exp, log, minus, monomials, negative
 from npgverify.kernel.binders import body_at, member
@@ -250,7 +250,7 @@ class Search:
         constant = combination(part for part in parts if is_constant(part[0]))
         if atoms_of(constant):
             with suppress(Rejected):
-                self.pool.add(Fact.of(rules.enclose(constant, 48)), None)
+                self.pool.add(Fact.of(rules.enclose(constant, ENCLOSURE_BITS)), None)
         for atom in atoms_of(polynomial) if len(parts) == 1 else ():
             self._unfolding.find_a_positive_term(atom, cost)
         maxima = [atom for atom in atoms_of(polynomial) if atom.op == "max"]

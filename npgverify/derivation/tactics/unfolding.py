@@ -33,7 +33,7 @@ from npgverify.kernel.logic import TRUE, above, at_least, both, either, implies
 from npgverify.kernel.terms import INTEGER, Rejected, Term, fresh, variable
 
 _N = variable("n", INTEGER)
-_BITS = 48
+ENCLOSURE_BITS = 48
 _MOST_COMPARED = 8
 _OF_CONSTANTS = ("+", "*", "exp", "log", "inverse")
 
@@ -88,7 +88,7 @@ class Unfolding:
 
     def _definitions(self, atom: Term, cost: float) -> Iterator[tuple[Fact, float | None]]:
         if is_constant(atom):
-            yield Fact.of(rules.enclose(atom, _BITS)), 1
+            yield Fact.of(rules.enclose(atom, ENCLOSURE_BITS)), 1
         if atom.op in ("inverse", "log", "floor", "choice", "power"):
             for arg in atom.args:
                 self.prepare(arg, cost + 1)
