@@ -2,6 +2,7 @@
 
 import io
 import subprocess
+import sys
 
 import pytest
 from rich.console import Console
@@ -15,6 +16,7 @@ from npgverify.derivation import establishing, verifying
 from npgverify.derivation.inference import infer
 from npgverify.derivation.library import LEMMAS
 from npgverify.derivation.tactics.allowance import within
+from npgverify.derivation.time_limit import OutOfReach, time_limit
 from npgverify.report import documents, terminal
 
 FALSE = {**corpus.FALSE, **wide_corpus.FALSE}
@@ -96,6 +98,19 @@ def test_an_update_that_divides_by_the_policy_must_keep_every_action():
 def test_what_the_kernel_cannot_read_in_time_is_reported(monkeypatch):
     monkeypatch.setattr(establishing, "_SECONDS_TO_READ", 0.3)
     assert "nested" in establishing.meaning_of(Claim("softmax(" * 24 + "Q_star" + ")" * 24 + " >= 0"))
+
+
+def test_a_time_limit_that_falls_in_a_destructor_prints_no_traceback(monkeypatch):
+    class SlowToGo:
+        def __del__(self):
+            while True:
+                pass
+
+    printed = []
+    monkeypatch.setattr(sys, "unraisablehook", printed.append)
+    with pytest.raises(OutOfReach), time_limit(0.01):
+        SlowToGo()
+    assert printed == [] and sys.unraisablehook == printed.append
 
 
 def test_a_step_after_the_stop_needs_no_value():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,6 +27,13 @@ def time_limit(seconds: float = SECONDS) -> Iterator[None]:
         received.add(number)
         raise KeyboardInterrupt if number == signal.SIGINT else OutOfReach
 
+    def report_others(lost: sys.UnraisableHookArgs) -> None:
+        """Python would print a traceback if the time ran out in a destructor. It is raised again below."""
+        if lost.exc_type is not OutOfReach:
+            report(lost)
+
+    report = sys.unraisablehook
+    sys.unraisablehook = report_others
     before = {signal.SIGVTALRM: signal.signal(signal.SIGVTALRM, stop)}
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         before[signal.SIGINT] = signal.signal(signal.SIGINT, stop)
@@ -34,6 +42,7 @@ def time_limit(seconds: float = SECONDS) -> Iterator[None]:
         yield
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        sys.unraisablehook = report
         for number, handler in before.items():
             signal.signal(number, handler)
         # z3's bindings lose an exception that arrives in a destructor, and rename one that arrives in a call.
