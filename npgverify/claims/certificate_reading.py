@@ -99,7 +99,7 @@ def _claim(
     fields: Fields, values: Mapping[str, Fraction], tables: Mapping[str, Table], catalogue: Mapping[str, Claim]
 ) -> tuple[Claim, str | None]:
     def conditions(key: str) -> list[Node]:
-        return [parse(str(text), condition=True, printed=True) for text in listed(fields.get(key))]
+        return [parse(str(text), condition=True) for text in listed(fields.get(key))]
 
     for key in values.keys() & tables.keys():
         raise InputError(f"The certificate gives {key} both as a number and as a table.")
@@ -117,7 +117,7 @@ def _claim(
         assume = [*map(known.inlined, known.assume), *assume]
         params += known.quantified
     else:
-        statement = parse(fields["claim"], condition=True, printed=True)
+        statement = parse(fields["claim"], condition=True)
     if not identifier and fields.get("name") in catalogue:
         identifier = fields["name"]
     name = identifier or fields.get("name")

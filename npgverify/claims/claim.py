@@ -9,21 +9,22 @@ from typing import TYPE_CHECKING, Any
 
 from npgverify.claims.hypotheses import Hypothesis, last_step_read, up_to, whole_number
 from npgverify.claims.naming import MODIFIED
-from npgverify.engines.setting import Fixed, named, require_steady_tables, split_values, written_out
+from npgverify.engines.setting import named, require_steady_tables, split_values, written_out
 from npgverify.errors import InputError, quote, suggestion
 from npgverify.evaluation.table import Table
 from npgverify.language.constants import require_moderate_constants
 from npgverify.language.declarations import listed, listed_names, read_parameter, read_parameters
 from npgverify.language.expansion import in_primitives
-from npgverify.language.formula import Formula, read_formula
-from npgverify.language.latex import name_latex, to_latex
+from npgverify.language.formula import Formula, take_formula
+from npgverify.language.latex import to_latex
 from npgverify.language.parameters import Kind, Parameter
 from npgverify.language.parser import parse
 from npgverify.language.printer import to_text
 from npgverify.language.readings import require_clear_calls, require_clear_states, require_meaningful_indices
-from npgverify.language.shapes import axes, ranges_over_a_model, require_well_formed
-from npgverify.language.tree import Node, conjuncts, free_names, number, substitute
+from npgverify.language.shapes import axes, letters_of, ranges_over_a_model, require_well_formed
+from npgverify.language.tree import Node, conjuncts, free_names, name, number, substitute
 from npgverify.language.vocabulary import ALONG_THE_RUN, INFINITY, PRIMITIVES, require_known
+from npgverify.language.written.reader import Reader
 from npgverify.methods.algorithm import Algorithm
 from npgverify.methods.choosing import changed, choose
 
@@ -80,31 +81,35 @@ class Claim:
         first: Formula | None = None,
         source: str | None = None,
     ) -> None:
-        self._typed: list[Node] = []
-        """What a user wrote. Trees come from claims that were read before, or from certificates."""
-        self.statement = self._read(statement, condition=True)
-        self.given = tuple(self._read(condition, condition=True) for condition in listed(given))
-        self.assume = tuple(self._read(condition, condition=True) for condition in listed(assume))
+        self.statement = take_formula(statement)
+        self.given = tuple(map(take_formula, listed(given)))
+        self.assume = tuple(map(take_formula, listed(assume)))
         self.algorithm = choose(step, adaptive, method=algorithm, update=update, first=first)
-        self.let = {key: self._read(formula) for key, formula in named(let, "definition").items()}
+        self.let = {key: take_formula(formula) for key, formula in named(let, "definition").items()}
+        self._declare(params, parameters)
+        typed = self._read()
         self.name = _text(name, "name") or to_text(self.statement)
         self.source = _text(source, "source")
-        fixed = self._declare(params, parameters)
         self._take_defaults(defaults)
-        if not isinstance(statement, Node) or any(formula is not None for formula in (step, adaptive, update, first)):
-            self._typed += [*fixed.formulas.values(), *self.algorithm.own_formulas]
         if "eta" in self.let and _POSITIVE_ETA not in self.given:
             self.given += (_POSITIVE_ETA,)  # a formula for eta must not take it out of its range
         self._write_out()
-        self._require_one_reading(self._typed)
+        self._require_one_reading(typed)
 
-    def _read(self, formula: Formula, *, condition: bool = False) -> Node:
-        node = read_formula(formula, condition=condition)
-        if node is not formula:
-            self._typed.append(node)
-        return node
+    def _read(self) -> list[Node]:
+        """Read what a user wrote, and return it. Trees come from claims that were read before, or from certificates."""
+        reader = Reader(self.declared, self.let)
+        self.statement, beside = reader.statement(self.statement)
+        self.given = (*beside, *(reader.condition(one, is_assumed=False) for one in self.given))
+        self.assume = tuple(reader.condition(one, is_assumed=True) for one in self.assume)
+        self.let = reader.definitions()
+        self.algorithm = self.algorithm.read_by(reader)
+        reader.finish()
+        self.letters = reader.names.letters
+        """What was taken for what, wherever the notation left a choice."""
+        return reader.read
 
-    def _declare(self, params: object, values: object) -> Fixed:
+    def _declare(self, params: object, values: object) -> None:
         own = read_parameters(params)
         of_method = read_parameters(self.algorithm.method.params)
         # A bare name leaves the method's declaration of it standing.
@@ -123,7 +128,6 @@ class Claim:
         """What each parameter ranges over, even if a formula has been put for it."""
         self.declared |= {key: table.parameter for key, table in fixed.tables.items()}
         self.params = tuple(key for key in self.declared if key not in self.let)
-        return fixed
 
     def _take_defaults(self, defaults: object) -> None:
         own = split_values(defaults, self.declared)
@@ -199,7 +203,17 @@ class Claim:
 
     def with_axes(self, node: Node) -> Node:
         """With each table's declaration in the place of its name, so that it can be typeset."""
-        return substitute(node, {key: Node("table", value=one) for key, one in self.declared.items() if one.is_table})
+        return substitute(node, self._typeset_names)
+
+    @cached_property
+    def _typeset_names(self) -> dict[str, Node]:
+        """A definition is shown as a table with the axes that it has."""
+        shapes = {key: axes(in_primitives(self._definitions[key])) for key in self.let}
+        tables = {key: Parameter(key, axes=letters_of(shape)) for key, shape in shapes.items()}
+        tables |= {key: one for key, one in self.declared.items() if one.is_table}
+        names = {key: Node("table", value=one) for key, one in tables.items() if one.is_table}
+        # r(s,a) cannot be the reward too.
+        return names | ({"reward": name("@reward")} if "r" in (*self.let, *names) else {})
 
     def plain(self, node: Node) -> Node:
         """In primitives and parameters alone."""
@@ -263,6 +277,7 @@ class Claim:
             "assume": list(map(to_text, self.all_assumed)),
             "params": list(map(str, self.quantified)),
             "source": self.source,
+            "letters": self.letters,
         }
         return {
             "claim": self.text,
@@ -292,6 +307,8 @@ class Claim:
         if "algorithm" not in changes:
             changes["algorithm"] = changed(self.algorithm, *(changes.pop(key, None) for key in _RULE_FORMULAS))
         other = Claim(**arguments | changes)
+        if other.statement == self.statement:
+            other.letters = self.letters | other.letters
         if other.rule != self.rule:
             other._require_one_reading(other.algorithm.own_formulas)
         return other
@@ -319,14 +336,14 @@ class Claim:
         fixed = split_values(new, self.declared)
         name = self._changed_name() if fixed.formulas else self.name
         merged = {**self.parameters, **self.tables, **fixed.numbers, **fixed.formulas, **fixed.tables}
-        other = self.replace(parameters=merged, name=name)
-        other._require_one_reading(fixed.formulas.values())
-        return other
+        return self.replace(parameters=merged, name=name)
 
     def _repr_latex_(self) -> str:
         lines = [self.latex, *(rf"\text{{given }} {self._typeset(condition)}" for condition in self.given)]
         lines += [rf"\text{{assuming }} {self._typeset(condition)}" for condition in self.all_assumed]
-        lines += [rf"\text{{where }} {name_latex(key)} = {self._typeset(node)}" for key, node in self.let.items()]
+        lines += [
+            rf"\text{{where }} {self._typeset(name(key))} = {self._typeset(node)}" for key, node in self.let.items()
+        ]
         return r"$$\begin{aligned} & " + r" \\ & ".join(lines) + r" \end{aligned}$$"
 
     def __repr__(self) -> str:

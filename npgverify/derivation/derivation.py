@@ -13,13 +13,13 @@ from npgverify.claims.claim import Claim
 from npgverify.display import Displayed
 from npgverify.engines.setting import named
 from npgverify.errors import InputError, quote, suggestion
-from npgverify.language.declarations import listed, listed_names, read_parameters
-from npgverify.language.formula import Formula, read_formula
+from npgverify.language.declarations import listed, listed_names, new_name, read_parameters
+from npgverify.language.formula import Formula, take_formula
 from npgverify.language.parameters import Parameter
-from npgverify.language.printer import to_text
 from npgverify.language.shapes import axes
 from npgverify.language.tree import RELATIONS, Node
-from npgverify.language.vocabulary import new_name, require_known
+from npgverify.language.vocabulary import require_known
+from npgverify.language.written.reader import Reader
 from npgverify.methods.algorithm import Algorithm
 from npgverify.methods.choosing import OPTIONS, choose
 
@@ -29,7 +29,7 @@ CONCLUSION = "conclusion"
 watchers: list[Callable[[Derivation], None]] = []
 """Each is told of every Derivation that is made, or gets a step."""
 _STEP_OPTIONS = {"given", "using", "cite", "induction", "expect", "steps"}
-_CONTINUES = re.compile(r"\s*(?:[<>=≤≥≠]|!=)")
+_CONTINUES = re.compile(r"[\s$&]*(?:[<>=≤≥≠⩽⩾]|!=|\\(?:[lg]eq?(?:slant)?|[lg]t|neq?)(?![A-Za-z]))")
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class Step:
 
     def at(self, **values: Formula) -> Use:
         """This step at another k, or with formulas for its parameters, policies and tables."""
-        formulas = {key.removesuffix("_"): read_formula(value) for key, value in values.items()}
+        formulas = {key.removesuffix("_"): take_formula(value) for key, value in values.items()}
         for key in formulas.keys() - {"k", *self.claim.free}:
             raise InputError(
                 f"Step {quote(self.label)} has no variable {quote(key)}.{suggestion(key, self.claim.free)}"
@@ -157,11 +157,13 @@ class Derivation(Displayed):
             raise InputError(f"cite must be text that names the fact, not {quote(cite)}.")
         conditions = listed(given)
         algorithm = self._setting.algorithm
+        left_side = None
         if isinstance(statement, str) and _CONTINUES.match(statement):
             last = self.written[-1].claim if self.written else None
             if last is None or last.statement.op not in RELATIONS:
                 raise InputError(f"Step {quote(label)} starts with a relation, but no single relation comes before it.")
-            statement = f"{to_text(last.statement.args[1])} {statement}"
+            left_side = last.statement.args[1]
+            statement = f"0 {statement}"
             conditions = [*(old for old in last.given if old not in self._setting.given), *conditions]
             algorithm = last.algorithm
         if induction is not None and limits.whole_number(induction, "induction", 0, limits.STEPS):
@@ -173,6 +175,8 @@ class Derivation(Displayed):
         claim = self._setting.replace(
             statement=statement, given=[*self._setting.given, *conditions], name=None, algorithm=algorithm
         )
+        if left_side:
+            claim = claim.replace(statement=_with_left_side(claim.statement, left_side), name=None)
         self._require_plain_variables(label, claim)
         uses = self._uses(using, claim)
         return self._add(Step(self, label, claim, uses, cite, induction, expect, steps, variables=self._variables))
@@ -320,9 +324,7 @@ class Derivation(Displayed):
                 raise InputError(f"A step can use earlier steps and other derivations, and {quote(item)} is neither.")
             source = labelled[item] if isinstance(item, str) else item
             use = source if isinstance(source, Use) else source.at()
-            for node in use.values.values():
-                require_known(node, [*claim.params, *claim.let])
-            uses.append(replace(use, values={key: claim.inlined(node) for key, node in use.values.items()}))
+            uses.append(replace(use, values={key: _value_in(claim, node) for key, node in use.values.items()}))
         return tuple(uses)
 
     def _add(self, step: Step) -> Step:
@@ -350,6 +352,20 @@ class Derivation(Displayed):
 
     def __repr__(self) -> str:
         return f"Derivation({self.name!r}, {len(self.written)} steps)"
+
+
+def _with_left_side(statement: Node, left_side: Node) -> Node:
+    """In place of that of its first relation."""
+    first, *rest = statement.args
+    return Node(statement.op, (left_side if statement.op in RELATIONS else _with_left_side(first, left_side), *rest))
+
+
+def _value_in(claim: Claim, formula: Node) -> Node:
+    reader = Reader(claim.declared, claim.let)
+    node = reader.value(formula)
+    reader.finish()
+    require_known(node, [*claim.params, *claim.let])
+    return claim.inlined(node)
 
 
 def _common_algorithm(label: str, links: Sequence[Step]) -> Algorithm:

@@ -13,7 +13,7 @@ from npgverify.arithmetic.balls import Unsettled
 from npgverify.engines.iterate import Iterate
 from npgverify.engines.logs import USE_BALLS
 from npgverify.engines.precise import precise_iterates
-from npgverify.engines.setting import named, report_unused, split_values, written_out
+from npgverify.engines.setting import named, read_rule, report_unused, split_values, written_out
 from npgverify.engines.starting import Setup, read_first_policy, set_up
 from npgverify.engines.trajectory import Trajectory
 from npgverify.errors import InputError, LimitError, Undecided, notify, quote
@@ -141,9 +141,10 @@ def _with_values(
     declared = read_parameters(method.params) | read_parameters(params)
     fixed = split_values(method.defaults | named(parameters, "parameter"), declared)
     declared |= {name: table.parameter for name, table in fixed.tables.items()}
-    for node in [*algorithm.formulas, *fixed.formulas.values()]:
-        require_known(node, ["eta", *fixed.names], "Give a parameter its value with --set or parameters=.")
-    definitions = written_out(fixed.formulas, declared)
+    algorithm, formulas = read_rule(algorithm, fixed, declared)
+    for node in [*algorithm.formulas, *formulas.values()]:
+        require_known(node, ["eta", *fixed.names])
+    definitions = written_out(formulas, declared)
     for node in algorithm.own_formulas:
         require_clear_calls(node, fixed.names, definitions)
     rule = algorithm.substituted(definitions)

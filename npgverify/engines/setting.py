@@ -9,13 +9,16 @@ from typing import NamedTuple
 from npgverify.arithmetic.axes import PLACES, K
 from npgverify.errors import InputError, LimitError, notify, quote, suggestion
 from npgverify.evaluation.table import Table, is_a_table, read_table
+from npgverify.language.declarations import new_name
 from npgverify.language.expansion import argument, in_primitives
-from npgverify.language.formula import is_sympy, read_formula
+from npgverify.language.formula import is_sympy, take_formula
 from npgverify.language.functions import Takes
 from npgverify.language.parameters import Kind, Parameter
 from npgverify.language.shapes import AXIS_IN_WORDS, axes, axes_named
 from npgverify.language.tree import Node, free_names, number, substitute
-from npgverify.language.vocabulary import new_name, resolve
+from npgverify.language.vocabulary import resolve
+from npgverify.language.written.reader import Reader
+from npgverify.methods.algorithm import Algorithm
 from npgverify.rationals import fraction_text, rational_with_notice
 
 TAKES = {Kind.POLICY: Takes.POLICY, Kind.DISTRIBUTION: Takes.DISTRIBUTION}
@@ -76,7 +79,17 @@ def _number_or_formula(name: str, value: object) -> Fraction | Node:
     except InputError:
         if not isinstance(value, str | Node) and not is_sympy(value):
             raise
-        return read_formula(value)
+        return take_formula(value)
+
+
+def read_rule(
+    algorithm: Algorithm, fixed: Fixed, declared: Mapping[str, Parameter]
+) -> tuple[Algorithm, dict[str, Node]]:
+    """For a run, where every name has a value: the algorithm and the definitions, as they are read together."""
+    reader = Reader({name: declared.get(name, Parameter(name)) for name in ("eta", *fixed.names)}, fixed.formulas)
+    read = algorithm.read_by(reader), reader.definitions()
+    reader.finish(in_a_claim=False)
+    return read
 
 
 def written_out(definitions: Mapping[str, Node], declared: Mapping[str, Parameter]) -> dict[str, Node]:

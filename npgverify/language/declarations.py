@@ -6,13 +6,36 @@ import re
 
 from npgverify.errors import InputError, quote, suggestion
 from npgverify.language.parameters import Kind, Parameter
-from npgverify.language.vocabulary import new_name
+from npgverify.language.parser import RESERVED
+from npgverify.language.tokens import plain_name
+from npgverify.language.vocabulary import BUILT_IN
+from npgverify.language.written.names import ANY_POLICY
+from npgverify.language.written.reader import spelled_name
 
 _AXES_OF_KIND = {Kind.POLICY: "sa", Kind.DISTRIBUTION: "s"}
 _TABLE_AXES = ("k", "s", "a", "ks", "ka", "sa", "ksa")
 _DECLARATION = re.compile(r"(?P<name>[^\[\]:]*)(?:\[(?P<axes>[^\[\]]*)\]|:(?P<kind>[^\[\]:]*))?")
 _ONE_OF_SEVERAL = re.compile(r"(?:[^\s,\[]|\[[^\]]*\]?)+")
+_LONGEST_NAME = 60
 _FORMS = "Write c, n:integer, p:policy, mu:distribution, or a table such as W[s], U[s,a], alpha[k] or err[k,s,a]."
+
+
+def new_name(text: object, what: str) -> str:
+    r"""Check a name that a user declares. It may be written as in the formula, such as \tilde\mu."""
+    spelled = _spelled(text) if isinstance(text, str) else ""
+    if not (spelled.isidentifier() and spelled.isascii()) or len(spelled) > _LONGEST_NAME:
+        raise InputError(f"{quote(text)} cannot name a {what}: use up to 60 letters, digits and underscores.")
+    if spelled in BUILT_IN | RESERVED:
+        advice = "Use another letter. `npgverify list names` shows those that are taken."
+        raise InputError(f"{quote(spelled)} has a built-in meaning, so it cannot name a {what}. {advice}")
+    return spelled
+
+
+def _spelled(text: str) -> str:
+    plain = plain_name(text)
+    if (plain.isidentifier() and plain.isascii()) or len(text) > 3 * _LONGEST_NAME:
+        return plain
+    return spelled_name(text)
 
 
 def listed(value: object) -> list[object]:
@@ -50,7 +73,8 @@ def _declared_by(declaration: object) -> Parameter:
     match = _DECLARATION.fullmatch(text.strip())
     if match is None:
         raise InputError(f"{quote(text)} does not declare a parameter. {_FORMS}")
-    name = new_name(match["name"], "parameter")
+    is_pi = _spelled(match["name"]) == "pi" and (match["kind"] or "").strip().lower() == Kind.POLICY.value
+    name = ANY_POLICY if is_pi else new_name(match["name"], "parameter")
     if match["kind"] is not None:
         kind = _kind(match["kind"].strip())
         return Parameter(name, kind, _AXES_OF_KIND.get(kind, ""))

@@ -7,10 +7,12 @@ from numbers import Real
 from typing import TYPE_CHECKING, TypeAlias
 
 from npgverify.errors import InputError, quote
+from npgverify.language.parameters import Parameter
 from npgverify.language.parser import parse
 from npgverify.language.printer import to_text
-from npgverify.language.readings import require_meaningful_indices
-from npgverify.language.tree import Node, number
+from npgverify.language.tree import Node, free_names, name, number
+from npgverify.language.vocabulary import BUILT_IN
+from npgverify.language.written.reader import Reader, Unread, require_short
 from npgverify.rationals import rational_with_notice
 
 if TYPE_CHECKING:
@@ -20,13 +22,32 @@ Formula: TypeAlias = "str | Node | float | Real | Decimal | Basic"
 """Text, a number or a sympy expression."""
 
 
-def read_formula(formula: Formula, *, condition: bool = False) -> Node:
+def take_formula(formula: Formula) -> Node:
+    """A tree as it is. Anything else waits for a Reader, which knows what has been declared."""
     if isinstance(formula, Node):
         return formula
     # Through text, so that what is checked is exactly what a certificate will say.
-    node = parse(_as_text(formula), condition=condition)
-    require_meaningful_indices(node)
+    text = _as_text(formula)
+    require_short(text)
+    return Unread(text, _stand_in(text))
+
+
+def read_alone(formula: Formula) -> Node:
+    """Outside any claim, where every name is taken to be a number."""
+    node = take_formula(formula)
+    words = (word for word in free_names(node) - BUILT_IN if word.isidentifier())
+    reader = Reader({word: Parameter(word) for word in words}, {})
+    node = reader.value(node)
+    reader.finish(in_a_claim=False)
     return node
+
+
+def _stand_in(text: str) -> Node:
+    """What an Algorithm shows until it is used."""
+    try:
+        return parse(text)
+    except InputError:
+        return name(text)
 
 
 def is_sympy(value: object) -> bool:

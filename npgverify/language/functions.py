@@ -22,9 +22,10 @@ class Takes(Enum):
 @dataclass(frozen=True)
 class Function:
     arguments: dict[str, Takes]
-    latex: str
-    """With #1 and #2 for the arguments."""
+    meaning: str
     formula: str | None = None
+    latex: str | None = None
+    """With #1 and #2 for the arguments, and #s for the state. Without it, the function is typeset by its name."""
     last_default: str | None = None
     """What stands for the last argument, if that may be left out."""
     gives: Takes | None = None
@@ -38,36 +39,74 @@ _TAU = {"tau": Takes.NUMBER}
 
 FUNCTIONS = {
     # As V* less a sum of regrets, so that a tiny gap keeps its digits.
-    "V": Function(_P, "V^{#1}(s)", "V_star - discounted(p, sum_a(p*regret))"),
-    "Q": Function(_P, "Q^{#1}(s,a)", "Q_star - gamma*next(V_star - V(p))"),
-    "Adv": Function(_P, "A^{#1}(s,a)", "(V_star - V(p)) - regret - gamma*next(V_star - V(p))"),
+    "V": Function(_P, "the value of the policy p", "V_star - discounted(p, sum_a(p*regret))", "V^{#1}(#s)"),
+    "Q": Function(_P, "the action value of the policy p", "Q_star - gamma*next(V_star - V(p))", "Q^{#1}(#s,a)"),
+    "Adv": Function(
+        _P,
+        "the advantage of the policy p",
+        "(V_star - V(p)) - regret - gamma*next(V_star - V(p))",
+        "A^{#1}(#s,a)",
+    ),
     "d": Function(
         {"p": Takes.POLICY, "mu": Takes.DISTRIBUTION},
-        "d^{#1}_{#2}(s)",
+        "the discounted visitation of the policy p, from μ or else from ρ, which sums to 1",
         "visitation(p, mu)",
+        "d^{#1}_{#2}(#s)",
         last_default="rho",
         gives=Takes.DISTRIBUTION,
     ),
-    "greedy": Function(_SCORES, r"\mathrm{greedy}\left( #1 \right)", gives=Takes.POLICY),
-    "softmax": Function(_SCORES, r"\mathrm{softmax}\left( #1 \right)", gives=Takes.POLICY),
-    "project": Function(_SCORES, r"\mathrm{project}\left( #1 \right)", gives=Takes.POLICY),
+    "greedy": Function(_SCORES, "the policy that is uniform over the actions that maximise x", gives=Takes.POLICY),
+    "softmax": Function(_SCORES, "the policy that is proportional to exp(x)", gives=Takes.POLICY),
+    "project": Function(_SCORES, "the policy that is nearest to x, in the Euclidean norm", gives=Takes.POLICY),
     "KL": Function(
         _P_AND_Q,
-        r"\mathrm{KL}_{s}\left( #1 \,\|\, #2 \right)",
+        "Σ p log(p/q) over a state's actions",
         "sum_a(if(p == 0, 0, if(q == 0, infinity, p*log(p/q))))",
+        r"\mathrm{KL}_{#s}\left( #1 \,\|\, #2 \right)",
     ),
-    "TV": Function(_P_AND_Q, r"\mathrm{TV}_{s}\left( #1, #2 \right)", "sum_a(abs(p - q))/2"),
-    "entropy": Function(_P, r"\mathcal{H}_{s}\left( #1 \right)", "-sum_a(p*log(p))"),
+    "TV": Function(
+        _P_AND_Q,
+        "half of Σ |p − q| over a state's actions",
+        "sum_a(abs(p - q))/2",
+        r"\mathrm{TV}_{#s}\left( #1, #2 \right)",
+    ),
+    "entropy": Function(
+        _P, "−Σ p log p over a state's actions", "-sum_a(p*log(p))", r"\mathcal{H}_{#s}\left( #1 \right)"
+    ),
     "mismatch": Function(
         {"x": Takes.PER_STATE, "y": Takes.PER_STATE},
-        r"\max_{s} \left( \frac{#1}{#2} \right)",
+        "the largest x/y over the states, where 0/0 counts as 0",
         "max_s(if(y == 0, if(x == 0, 0, x*infinity), x/y))",
+        r"\left\| \frac{#1}{#2} \right\|_{\infty}",
     ),
-    "soft_V": Function(_P | _TAU, "V^{#1}_{#2}(s)", "V(p) + tau*discounted(p, entropy(p))"),
-    "soft_Q": Function(_P | _TAU, "Q^{#1}_{#2}(s,a)", "reward + gamma*next(soft_V(p, tau))"),
-    "soft_V_star": Function(_TAU, r"V^{\star}_{#1}(s)"),
-    "soft_Q_star": Function(_TAU, r"Q^{\star}_{#1}(s,a)", "reward + gamma*next(soft_V_star(tau))"),
-    "soft_pi_star": Function(_TAU, r"\pi^{\star}_{#1}(a \mid s)", "softmax(soft_Q_star(tau)/tau)", gives=Takes.POLICY),
+    "soft_V": Function(
+        _P | _TAU,
+        "the value of the policy p when τ times its entropy is added to the reward",
+        "V(p) + tau*discounted(p, entropy(p))",
+        "V^{#1}_{#2}(#s)",
+    ),
+    "soft_Q": Function(
+        _P | _TAU,
+        "the action value of the policy p when τ times its entropy is added to later rewards",
+        "reward + gamma*next(soft_V(p, tau))",
+        "Q^{#1}_{#2}(#s,a)",
+    ),
+    "soft_V_star": Function(
+        _TAU, "the optimal value when τ times the entropy is added to the reward", latex=r"V^{\star}_{#1}(#s)"
+    ),
+    "soft_Q_star": Function(
+        _TAU,
+        "the optimal action value when τ times the entropy is added to later rewards",
+        "reward + gamma*next(soft_V_star(tau))",
+        r"Q^{\star}_{#1}(#s,a)",
+    ),
+    "soft_pi_star": Function(
+        _TAU,
+        "the optimal policy when τ times the entropy is added to the reward",
+        "softmax(soft_Q_star(tau)/tau)",
+        r"\pi^{\star}_{#1}(a \mid #s)",
+        gives=Takes.POLICY,
+    ),
 }
 
 ROW_OPERATIONS = frozenset({"greedy", "softmax", "project"})

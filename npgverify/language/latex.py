@@ -1,171 +1,277 @@
-"""Trees to LaTeX, in the order in which they were written."""
+"""Trees to LaTeX that reads back as the same formula."""
 
 from __future__ import annotations
 
+import math
 import re
+from dataclasses import dataclass, replace
 
 from npgverify.language.functions import FUNCTIONS, Takes
-from npgverify.language.parameters import Kind, Parameter
+from npgverify.language.latex_names import has_an_iteration, name_latex, word_latex
+from npgverify.language.parameters import Parameter
 from npgverify.language.printer import ATOM, STRENGTH, as_written, chains, decimal_text
-from npgverify.language.tokens import GREEK
-from npgverify.language.tree import AGGREGATES, ARGUMENT, Node, name, substitute
+from npgverify.language.tree import AGGREGATES, ARGUMENT, BINDERS, Node, free_names, name
+from npgverify.language.vocabulary import BUILT_IN
+from npgverify.language.written.costs import REWARDS, suggests_costs
 
-# Each name's LaTeX. '#' stands for the iteration.
-_NAMES = {
-    "A": r"{|\mathcal{A}|}", "S": r"{|\mathcal{S}|}", "A_min": r"{|\mathcal{A}|}_{\min}", "rho": r"\rho(s)",
-    "rho_next": r"\rho(s')", "rho_min": r"\rho_{\min}", "reward": "r(s,a)", "P": r"P(s' \mid s,a)",
-    "P_star": r"P^{\star}(s' \mid s)", "V_star": r"V^{\star}(s)", "Q_star": r"Q^{\star}(s,a)",
-    "Adv_star": r"A^{\star}(s,a)", "pi_star": r"\pi^{\star}(a \mid s)", "d_star": r"d^{\star}(s)",
-    "regret": "g(s,a)", "optimal": r"\mathbf{1}_{a \in \mathcal{A}^{\star}_{s}}", "Ltilde": r"\tilde{L}",
-    "T_star_inverse_norm": r"\| T_{\star}^{-1} \|_{\rho}",
-    "gap": r"\mathrm{gap}_{#}", "sup_gap": r"\| \delta_{#} \|_{\infty}", "state_gap": r"\delta_{#}(s)",
-    "greedy_gap": r"\widetilde{\mathrm{gap}}_{#}", "greedy_state_gap": r"\tilde{\delta}_{#}(s)",
-    "bad_mass": r"\mathrm{bad\_mass}_{#}", "pi": r"\pi_{#}(a \mid s)", "pi_min": r"\min \pi_{#}", "d": "d_{#}(s)",
-    "V": r"V^{\pi_{#}}(s)", "Q": r"Q^{\pi_{#}}(s,a)", "Adv": r"A^{\pi_{#}}(s,a)", "eta_k": r"\eta_{#}", "L_k": "L_{#}",
-    "@pi": r"\pi_{#}", "@pi_star": r"\pi^{\star}", "@rho": r"\rho", "@d": "d_{#}", "@d_star": r"d^{\star}",
-    "T_distance": r"\| T_{\pi_{#}} - T_{\star} \|_{\rho}", "T_inverse_norm": r"\| T_{\pi_{#}}^{-1} \|_{\rho}",
-}  # fmt: skip
-_WHOLE_TABLES = {key[1:]: name(key) for key in _NAMES if key.startswith("@")}
-_SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">", "+": "+", "-": "-"}
-_WRAPPERS = {
-    "sqrt": r"\sqrt{%s}", "abs": r"\left| %s \right|", "ceil": r"\left\lceil %s \right\rceil",
-    "floor": r"\left\lfloor %s \right\rfloor", "next": r"\mathbf{E}_{s' \mid s,a}\left[ %s \right]",
-}  # fmt: skip
-_OPEN_ENDED = AGGREGATES | {"sum", "prod", "min_over", "max_over", "mismatch"}
-_TEXT_ESCAPES = {
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
-    ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", **{sign: "\\" + sign for sign in "#$%&_{}"},
-}  # fmt: skip
+_SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">"}
+_DELIMITERS = {"abs": ("|", "|"), "ceil": (r"\lceil", r"\rceil"), "floor": (r"\lfloor", r"\rfloor")}
+_OPEN_ENDED = AGGREGATES | {"sum", "prod", "min_over", "max_over"}
+_WHOLE_TABLES = {
+    Takes.POLICY: ("pi", "pi_star", "soft_pi_star"),
+    Takes.DISTRIBUTION: ("rho", "d", "d_star"),
+    Takes.PER_STATE: ("rho", "d", "d_star"),
+}
+_OF_A_POLICY = (r"(a \mid s)", "(s,a)")
+_PRODUCT = STRENGTH["*"]
+_SHORT_EXPONENT = 8
 
 
-def escape(text: str) -> str:
-    """Users' text, for LaTeX's text mode."""
-    return "".join(_TEXT_ESCAPES.get(c, c if c.isprintable() else " ") for c in text)
+def to_latex(node: Node, room: float = math.inf) -> str:
+    r"""With `room`, a fraction, a root or a bracket that is wider than that is set so that TeX can break it.
 
-
-def name_latex(name: str, iteration: str = "k") -> str:
-    if name in _NAMES:
-        return _NAMES[name].replace("#", iteration)
-    name = "".join(letter if letter.isascii() else f"U{ord(letter):04X}" for letter in name)  # for plain pdflatex
-    stem, _, subscript = name.partition("_")
-    if len(stem) == 2 and stem[1].isdigit() and not subscript:
-        stem, subscript = stem[0], stem[1]
-    if (stem in GREEK.values() or len(stem) == 1) and "_" not in subscript:
-        head = stem if len(stem) == 1 else "\\" + stem
-        return f"{head}_{{{iteration if subscript == 'k' else name_latex(subscript)}}}" if subscript else head
-    return r"\mathrm{" + name.replace("_", r"\_") + "}"
-
-
-def to_latex(node: Node) -> str:
-    r"""
     >>> from npgverify.language.parser import parse
     >>> print(to_latex(parse("gap[k-1] <= H/k", condition=True)))
     \mathrm{gap}_{k - 1} \le \frac{H}{k}
     """
-    return _latex(node)
+    convention = rf" \quad \text{{({REWARDS})}}" if suggests_costs(as_written(node)) else ""
+    return _Typesetter(room).latex(node) + convention
 
 
-def _table_latex(table: Parameter, iteration: str = "k") -> str:
-    letter = name_latex(table.name)
-    if "k" in table.axes:
-        letter = f"{{{letter}}}_{{{iteration}}}"
-    if table.kind is Kind.POLICY:
-        return letter + r"(a \mid s)"
-    places = ",".join(table.axes.removeprefix("k"))
-    return f"{letter}({places})" if places else letter
+def width(latex: str) -> int:
+    """Roughly, in letters, and never much too little."""
+    without_layout = re.sub(r"\\(?:left|right|Big[lr]|mathrm|mathcal|mathbf|text|frac|allowbreak|,)", "", latex)
+    letters = re.sub(r"\\(?:sum|prod|le|ge|ne|mid|cdot)\b|[-+=<>]", "xx", without_layout)
+    letters = re.sub(r"\\(log|exp|max|min)\b", r"\1x", letters)
+    return len(re.sub(r"[\s{}^_]", "", re.sub(r"\\(?:[A-Za-z]+|.)", "x", letters)))
 
 
-def _latex(node: Node) -> str:
-    op = node.op
-    args = node.args
-    if op == ARGUMENT:
-        return _latex(args[0])
-    if op == "table":
-        return _table_latex(node.value)
-    if op in FUNCTIONS:
-        return _call(node)
-    if op == "number":
+@dataclass(frozen=True)
+class _Typesetter:
+    room: float
+    state: str = "s"
+    counters: frozenset[str] = frozenset()
+
+    def latex(self, node: Node) -> str:
+        op = node.op
+        args = node.args
+        if op == ARGUMENT:
+            return self.latex(args[0])
+        if op in ("name", "table"):
+            return self._symbol(node, "k")
+        if op == "number":
+            return self._number(node)
+        if op == "at":
+            return self._at(*args)
+        if op in FUNCTIONS:
+            return self._function(node)
+        if op in _SIGNS:
+            return f"{self.latex(args[0])} {_SIGNS[op]} {self.latex(args[1])}"
+        if op in ("+", "-", "*", "/", "neg", "^"):
+            return self._arithmetic(node)
+        if op in (*AGGREGATES, "next"):
+            return self._over_places(node)
+        if op in BINDERS:
+            return self._over_steps(node)
+        return self._condition(node) if op in ("and", "or", "if") else self._elementary(node)
+
+    def _symbol(self, node: Node, iteration: str) -> str:
+        if node.op == "table":
+            return self._table(node.value, iteration)
+        return word_latex(node.value) if node.value in self.counters else name_latex(node.value, iteration, self.state)
+
+    def _table(self, table: Parameter, iteration: str) -> str:
+        letter = name_latex(table.name, iteration)
+        if "k" in table.axes and not has_an_iteration(table.name):
+            letter = f"{{{letter}}}_{{{iteration}}}"
+        if table.is_stochastic and "a" in table.axes:
+            return rf"{letter}(a \mid {self.state})"
+        places = ",".join(table.axes.removeprefix("k")).replace("s", self.state)
+        return f"{letter}({places})" if places else letter
+
+    def _number(self, node: Node) -> str:
         digits, _, exponent = decimal_text(node.value).partition("e")
         return rf"{digits} \cdot 10^{{{exponent}}}" if exponent else digits
-    if op == "name":
-        return name_latex(node.value)
-    parts = [_latex(arg) for arg in args]
-    if op == "at":
-        if args[0].op == "table":
-            return _table_latex(args[0].value, parts[1])
-        if args[0].op == "name" and ("#" in _NAMES.get(args[0].value, "") or args[0].value.endswith("_k")):
-            return name_latex(args[0].value, parts[1])
-        return rf"{_grouped(args[0], parts[0], ATOM)}\left[ {parts[1]} \right]"
-    if op in _SIGNS:
-        right = _grouped(args[1], parts[1], STRENGTH[op] + 1, negation=op in "+-")
-        return f"{parts[0]} {_SIGNS[op]} {right}"
-    if op == "*":
-        right = _grouped(args[1], parts[1], 5, negation=True, last=True)
-        return _grouped(args[0], parts[0], 5, last=False) + (r" \cdot " if right[0].isdigit() else r" \, ") + right
-    if op == "/":
-        return rf"\frac{{{parts[0]}}}{{{parts[1]}}}"
-    if op == "neg":
-        return "-" + _grouped(args[0], parts[0], 5, negation=True)
-    if op == "^":
-        plain = args[0].op in ("name", "number", "table") and "^" not in parts[0]
-        return f"{parts[0] if plain else _brackets(parts[0])}^{{{parts[1]}}}"
-    if op == "exp" and args[0].size <= 8 and r"\frac" not in parts[0]:
-        return f"e^{{{parts[0]}}}"
-    if op == "log" and args[0].op in ("name", "number", "table"):
-        return rf"\log {parts[0]}"
-    if op in ("exp", "log", "min", "max"):
-        return "\\" + op + _brackets(", ".join(parts))
-    if op in _WRAPPERS:
-        return _WRAPPERS[op] % parts[0]
-    return _compound(node, parts)
 
+    def _at(self, target: Node, index: Node) -> str:
+        shows_k = "k" in target.value.axes if target.op == "table" else False
+        shows_k |= target.op == "name" and target.value not in self.counters and has_an_iteration(target.value)
+        if shows_k and self._is_a_subscript(index):
+            return self._symbol(target, self.latex(index))
+        return f"{self._enclosed(self.latex(target), '[', ']')}_{{k := {self.latex(index)}}}"
 
-def _call(node: Node) -> str:
-    function = FUNCTIONS[node.op]
-    given = [*node.args, name(function.last_default or "")]
-    parts = []
-    for argument, takes in zip(given, function.arguments.values(), strict=False):
-        # A whole policy or distribution is meant, and not its entry at (s, a).
-        is_whole = takes in (Takes.POLICY, Takes.DISTRIBUTION)
-        parts.append(_latex(substitute(as_written(argument), _WHOLE_TABLES) if is_whole else argument))
-    return re.sub(r"#(\d)", lambda place: parts[int(place[1]) - 1], function.latex)
-
-
-def _compound(node: Node, parts: list[str]) -> str:
-    op = node.op
-    args = node.args
-    if op == "and":
-        return r",\quad ".join(
-            _grouped(chain[0], _latex(chain[0]), 3)
-            + "".join(f" {_SIGNS[link.op]} {_latex(link.args[1])}" for link in chain[1:])
-            for chain in chains(args)
+    def _is_a_subscript(self, index: Node) -> bool:
+        """Whether it can only be taken for an iteration."""
+        if index.op == "name":
+            return index.value in ("k", *self.counters) or index.value.startswith("kappa")
+        is_arithmetic = all(
+            part.op in (*STRENGTH, *_DELIMITERS, "name", "number", "max", "min") for part in index.walk()
         )
-    if op == "or":
-        return r"\ \mathrm{or}\ ".join(_grouped(arg, part, 3) for arg, part in zip(args, parts, strict=True))
-    if op == "if":
-        return _brackets(rf"{parts[1]}\ \mathrm{{if}}\ {parts[0]},\ \mathrm{{else}}\ {parts[2]}")
-    if op in AGGREGATES:
-        index = "s'" if op[-1] == "n" else op[-1]
-        return rf"\{op[:3]}_{{{index}}} {_grouped(args[0], parts[0], 5)}"
-    variable = name_latex(node.value)
-    if op == "all":
-        return _brackets(rf"{parts[2]}\ \mathrm{{for}}\ {parts[0]} \le {variable} \le {parts[1]}")
-    if op == "recurrence":
-        return _brackets(rf"{variable} := {parts[0]},\ \mathrm{{then}}\ k\ \mathrm{{times}}\ {variable} := {parts[1]}")
-    if op in ("min_over", "max_over"):
-        return rf"\{op[:3]}_{{{parts[0]} \le {variable} \le {parts[1]}}} {_grouped(args[2], parts[2], 5)}"
-    return rf"\{op}_{{{variable}={parts[0]}}}^{{{parts[1]}}} {_grouped(args[2], parts[2], 5)}"
+        return is_arithmetic and free_names(index) & BUILT_IN <= {"k"}
+
+    def _function(self, node: Node) -> str:
+        function = FUNCTIONS[node.op]
+        given = [*node.args, name(function.last_default or "")]
+        labels = [self._label(*pair) for pair in zip(given, function.arguments.values(), strict=False)]
+        if function.latex and all(labels):
+            return re.sub(r"#(\d)", lambda place: labels[int(place[1]) - 1], function.latex.replace("#s", self.state))
+        # The values of a policy depend on all its states, so it has letters of its own.
+        is_here = Takes.PER_ACTION in function.arguments.values() or "_{#s}" in (function.latex or "")
+        inner = self if is_here else replace(self, state="s")
+        return self._call(word_latex(node.op), list(map(inner.latex, node.args)))
+
+    def _label(self, argument: Node, takes: Takes) -> str:
+        """A whole policy or distribution, or τ, if it is short enough for a superscript. Else nothing."""
+        while argument.op == ARGUMENT:
+            argument = argument.args[0]
+        if takes is Takes.NUMBER:
+            return r"\tau" if argument == name("tau") and "tau" not in self.counters else ""
+        target = argument.args[0] if argument.op == "at" else argument
+        word = target.value if target.op == "name" else target.op
+        is_own = target.op == "table" and (target.value.is_stochastic or takes is Takes.POLICY)
+        if not (is_own or word in _WHOLE_TABLES.get(takes, ())):
+            return ""
+        entry = replace(self, state="s").latex(argument)
+        endings = _OF_A_POLICY if takes is Takes.POLICY else ("(s)",)
+        return next((entry.removesuffix(ending) for ending in endings if entry.endswith(ending)), "")
+
+    def _arithmetic(self, node: Node) -> str:
+        op = node.op
+        if op == "neg":
+            return "-" + self._operand(node.args[0], STRENGTH["^"] if node.args[0].op != "/" else _PRODUCT)
+        left, right = node.args
+        if op == "/":
+            return self._fraction(left, right)
+        if op == "^":
+            return self._power(left, right)
+        if op == "*":
+            factor = self._operand(
+                right, _PRODUCT + (self._strength(right) == _PRODUCT and right.op != "/"), signed=False
+            )
+            sign = r" \cdot " if factor[0].isdigit() else r" \, " + r"\allowbreak " * (self.room < math.inf)
+            return self._operand(left, _PRODUCT, is_followed=True) + sign + factor
+        term = self._operand(right, _PRODUCT, signed=False, is_a_factor=False)
+        return f"{self._before(left, term)} {op} {term}"
+
+    def _strength(self, node: Node) -> int:
+        if node.op == ARGUMENT:
+            return self._strength(node.args[0])
+        if node.op == "number" and "e" in decimal_text(node.value):
+            return _PRODUCT
+        return STRENGTH.get(node.op, ATOM)
+
+    def _operand(
+        self, node: Node, weakest: int, *, signed: bool = True, is_followed: bool = False, is_a_factor: bool = True
+    ) -> str:
+        """With brackets where the operator would take in too little, or a sum or a logarithm too much."""
+        latex = self.latex(node)
+        ends_in_a_logarithm = _right_edge(node)[-1].op == "log" and not latex.endswith(("right)", "Bigr)"))
+        is_open = bool(_open_ends(node)) or ends_in_a_logarithm
+        is_slashed = is_a_factor and node.op == "/" and not latex.startswith(r"\frac")
+        is_weak = self._strength(node) < weakest or (not signed and latex.startswith("-"))
+        return self._enclosed(latex) if is_weak or is_slashed or (is_open and is_followed) else latex
+
+    def _before(self, left: Node, term: str) -> str:
+        """A sum that comes before a term with its letter is closed, so that it does not seem to take that term in."""
+        letters = [self._letter_of(end) for end in _open_ends(left)]
+        if not any(_has_free(term, letter) for letter in letters):
+            return self.latex(left)
+        if left.op not in ("+", "-"):
+            return self._enclosed(self.latex(left))
+        last = self._enclosed(self.latex(left.args[1]))
+        return f"{self._before(left.args[0], last)} {left.op} {last}"
+
+    def _letter_of(self, reduction: Node) -> str:
+        return word_latex(reduction.value) if reduction.op in BINDERS else reduction.op[-1].replace("n", "s")
+
+    def _fraction(self, top: Node, bottom: Node) -> str:
+        parts = [self.latex(top), self.latex(bottom)]
+        if max(map(width, parts)) <= self.room:
+            return rf"\frac{{{parts[0]}}}{{{parts[1]}}}"
+        return r" \big/ \allowbreak ".join(map(self._enclosed, parts))
+
+    def _power(self, base: Node, exponent: Node) -> str:
+        below = self.latex(base)
+        is_plain = base.op in ("name", "number", "table") and "^" not in below.replace("^{\\star}(", "")
+        if not is_plain or base == name("e") or exponent.op == "if":
+            below = self._enclosed(below)
+        return f"{below}^{{{self.latex(exponent)}}}"
+
+    def _elementary(self, node: Node) -> str:
+        op = node.op
+        parts = list(map(self.latex, node.args))
+        argument = node.args[0]
+        if op in _DELIMITERS:
+            return self._enclosed(parts[0], *_DELIMITERS[op])
+        if op == "sqrt":
+            return rf"\sqrt{{{parts[0]}}}" if width(parts[0]) <= self.room else self._call(r"\mathrm{sqrt}", parts)
+        is_short = argument.size <= _SHORT_EXPONENT and width(parts[0]) <= self.room
+        if op == "exp" and is_short and r"\frac" not in parts[0] and argument.op != "if":
+            return f"e^{{{parts[0]}}}"
+        if op == "log" and argument.op in ("name", "number", "table") and self._strength(argument) == ATOM:
+            return rf"\log {parts[0]}"
+        return self._call("\\" + op, parts)
+
+    def _over_places(self, node: Node) -> str:
+        if node.op == "next":
+            following = self.state + "'"
+            mean = self._enclosed(replace(self, state=following).latex(node.args[0]), "[", "]")
+            return rf"\mathbf{{E}}_{{{following} \mid {self.state},a}}{mean}"
+        letter = {"s": "s", "a": "a", "n": "s^{+}"}[node.op[-1]]
+        inner = replace(self, state="s") if letter == "s" else self
+        return rf"\{node.op[:3]}_{{{letter}}} {inner._operand(node.args[0], _PRODUCT, is_a_factor=False)}"
+
+    def _over_steps(self, node: Node) -> str:
+        op = node.op
+        counter = word_latex(node.value)
+        inner = replace(self, counters=self.counters | {node.value})
+        *ends, body = node.args
+        low, *high = map(self.latex, ends)
+        if op == "recurrence":
+            return self._call(r"\mathrm{recurrence}", [counter, low, inner.latex(body)])
+        between = rf"{low} \le {counter} \le {high[0]}"
+        if op == "all":
+            return self._enclosed(rf"{inner.latex(body)}\ \text{{for}}\ {between}")
+        term = inner._operand(body, _PRODUCT + (op == "prod" and body.op != "/"), is_a_factor=False)
+        if op in ("min_over", "max_over"):
+            return rf"\{op[:3]}_{{{between}}} {term}"
+        return rf"\{op}_{{{counter}={low}}}^{{{high[0]}}} {term}"
+
+    def _condition(self, node: Node) -> str:
+        gap = r"\ " + r"\allowbreak " * (self.room < math.inf)
+        if node.op == "if":
+            test, yes, no = map(self.latex, node.args)
+            return self._enclosed(rf"{yes}{gap}\text{{if}}\ {test},{gap}\text{{else}}\ {no}")
+        if node.op == "or":
+            return rf"{gap}\text{{or}}\ ".join(self._operand(one, STRENGTH["=="]) for one in node.args)
+        return rf"{gap}\text{{and}}\ ".join(map(self._chain, chains(node.args)))
+
+    def _chain(self, links: list[Node]) -> str:
+        later = (f" {_SIGNS[link.op]} {self.latex(link.args[1])}" for link in links[1:])
+        return self._operand(links[0], STRENGTH["=="]) + "".join(later)
+
+    def _call(self, function: str, parts: list[str]) -> str:
+        return function + self._enclosed((", " + r"\allowbreak " * (self.room < math.inf)).join(parts))
+
+    def _enclosed(self, latex: str, opening: str = "(", closing: str = ")") -> str:
+        r"""TeX breaks no line between \left and \right."""
+        if width(latex) <= self.room:
+            return rf"\left{opening} {latex} \right{closing}"
+        return rf"\Bigl{opening} {latex} \Bigr{closing}"
 
 
-def _brackets(latex: str) -> str:
-    return rf"\left( {latex} \right)"
+def _right_edge(node: Node) -> list[Node]:
+    """The parts that end where the whole does, from the outermost."""
+    if node.op in ("+", "-", "*", "neg", ARGUMENT) or node.op in _OPEN_ENDED:
+        return [node, *_right_edge(node.args[0 if node.op == ARGUMENT else -1])]
+    return [node]
 
 
-def _grouped(node: Node, latex: str, weakest: int, *, negation: bool = False, last: bool = True) -> str:
-    """Add brackets where the operator would otherwise take in too little, or a sum or logarithm too much."""
-    end = node
-    while end.op in ("*", "neg"):
-        end = end.args[-1]
-    open_ended = end.op in _OPEN_ENDED or (end.op == "log" and not latex.endswith(")"))
-    weak = STRENGTH.get(node.op, ATOM) < weakest or (negation and latex.startswith("-"))
-    return _brackets(latex) if weak or (open_ended and not last) else latex
+def _open_ends(node: Node) -> list[Node]:
+    return [part for part in _right_edge(node) if part.op in _OPEN_ENDED]
+
+
+def _has_free(latex: str, letter: str) -> bool:
+    """Whether the letter occurs before a sum binds it."""
+    first = re.search(rf"(\\(?:sum|prod|max|min)_\{{)?(?<![A-Za-z\\]){re.escape(letter)}(?![A-Za-z])([}}=])?", latex)
+    return first is not None and not (first[1] and first[2])

@@ -22,7 +22,13 @@ _CONSTANTS = frozenset({"e", "gamma", "H", "A", "S"})
 _DISTRIBUTIONS = frozenset({"rho", "mu", "nu", "d", "d_star"})
 _FACTORS = (_CONSTANTS | _MEASURES | _TABLES | {"k", "eta", "eta_k", "Delta", "optimal"}) - _DISTRIBUTIONS
 """Names that cannot be the argument of V*(ρ), Q*(s, a) or π*(a|s)."""
-_OPENERS = frozenset({"(", "√", "⌈", "⌊", "|"})
+_OPENERS = frozenset({"(", "{", "\\{", "⟨", "√", "⌈", "⌊", "\\frac", "\\norm", "\\abs", "𝔼", "𝟙"})
+_BARS = ("|", "‖")
+_ARGUMENTS = frozenset({"rho", "mu", "nu", "s", "a", "*"})
+"""After V*( they show that the star is no product. The last is the dot of π*(·|s)."""
+_ENDS_OF_ARGUMENTS = (")", ",", "|", "∣", "'", "_")
+LOOK_AHEAD = 4
+"""The tokens of '^{*}' or '*(s,'."""
 _SUPERSCRIPT_STARS = (["^", "*"], ["^", "(", "*", ")"], ["*"])
 
 
@@ -30,25 +36,28 @@ class TwoReadings(Exception):
     """Each argument is a reading, in text that has no other."""
 
 
-def star_length(word: Token, ahead: Sequence[Token], *, in_bars: bool, printed: bool) -> int:
-    """How many of the tokens after a name make its star, as in V* and V^{*}. For a product, 0."""
+def star_length(word: Token, ahead: Sequence[Token], *, in_bars: bool) -> int:
+    """In printed text: how many of the tokens after a name make its star, as in V* and V^{*}. For a product, 0."""
     spelled = ["*" if token.written in ("*", "∗", "⋆", "★") else token.text.replace("*", "·") for token in ahead]
     star = next((form for form in _SUPERSCRIPT_STARS if spelled[: len(form)] == form), None)
     if star is None:
         return 0
-    is_subscript = not printed and word.text.endswith("_") and word.text[:-1] in STARRED
-    if len(star) > 1 or ahead[0].text == "⋆" or is_subscript:
+    if len(star) > 1 or ahead[0].text == "⋆":
         return len(star)
-    return int(_is_a_star(word, ahead, in_bars=in_bars, printed=printed))
+    return int(is_a_star(word, ahead, in_bars=in_bars, printed=True))
 
 
-def _is_a_star(word: Token, ahead: Sequence[Token], *, in_bars: bool, printed: bool) -> bool:
+def is_a_star(word: Token, ahead: Sequence[Token], *, in_bars: bool, printed: bool) -> bool:
+    """Whether the * after a word is its star, and no product."""
     star, following, after = ahead[:3]
     if following.text in ("+", "-"):
         return _is_a_star_before_a_sign(word, star, following, after, printed=printed)
-    closes_bars = in_bars and following.text == "|" and not _starts_a_factor(after, bars_open=False)
+    closes_bars = in_bars and following.text in _BARS and not _starts_a_factor(after, bars_open=False)
     if closes_bars or not _starts_a_factor(following):
         return word.text in (*STARRED, "A")
+    has_arguments = following.text == "(" and after.text in _ARGUMENTS and ahead[3].text in _ENDS_OF_ARGUMENTS
+    if has_arguments and not printed and word.touches(star) and word.text in (*STARRED, "A", "v", "q"):
+        return True
     if word.text not in STARRED:
         return False
     starred = STARRED[word.text]
@@ -65,9 +74,9 @@ def _may_be_an_argument(token: Token) -> bool:
 
 
 def _starts_a_factor(token: Token, *, bars_open: bool = True) -> bool:
-    if token.text == "|":
-        return bars_open
-    return token.kind in ("name", "number") or token.text in _OPENERS
+    if token.text in _BARS:
+        return bars_open and token.style != "right"
+    return token.kind in ("name", "number", "accent") or token.text in _OPENERS
 
 
 def _is_a_star_before_a_sign(word: Token, star: Token, sign: Token, after: Token, *, printed: bool) -> bool:

@@ -53,6 +53,8 @@ def as_written(node: Node) -> Node:
         node = node.args[0]
     if node.op == "table":
         return name(node.value.name)
+    if node == name("@reward"):
+        return name("reward")
     return Node(node.op, tuple(map(as_written, node.args)), node.value)
 
 

@@ -115,6 +115,11 @@ def axes_named(letters: str) -> frozenset[str]:
     return shape | {STATE} if ACTION in shape else shape
 
 
+def letters_of(shape: frozenset[str]) -> str:
+    """Those of 'ksa' that it has."""
+    return "".join(letter for letter in "ksa" if "@" + letter in shape)
+
+
 def arguments_in_scope(node: Node, scope: Scope) -> list[tuple[Node, Scope]]:
     arguments = [(arg, scope) for arg in node.args]
     if node.op in BINDERS:

@@ -11,15 +11,18 @@ from npgverify.errors import InputError, printable, quote
 GREEK = {
     "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "η": "eta", "θ": "theta", "κ": "kappa",
     "λ": "lambda", "μ": "mu", "ν": "nu", "π": "pi", "ρ": "rho", "σ": "sigma", "τ": "tau", "Δ": "Delta", "∆": "Delta",
+    "ζ": "zeta", "ι": "iota", "ξ": "xi", "φ": "phi", "χ": "chi", "ψ": "psi", "ω": "omega", "Γ": "Gamma", "Θ": "Theta",
+    "Λ": "Lambda", "Φ": "Phi", "Ψ": "Psi", "Ω": "Omega",
 }  # fmt: skip
-_SIGNS = {
+SIGNS = {
     "≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!=", "=": "==", "−": "-", "–": "-", "·": "*", "⋅": "*",
     "×": "*", "∗": "*", "÷": "/", "**": "^", "{": "(", "}": ")", "∧": "and", "∨": "or", "★": "⋆",
 }  # fmt: skip
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+\-−]?[0-9]+)?"
 _TOKEN = re.compile(
     r"(?P<space>[\s\u200b\ufeff]+)"
-    r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+\-−]?[0-9]+)?)"
+    rf"|(?P<number>{NUMBER})"
     rf"|(?P<power>⁻?[{_SUPERSCRIPTS}]+)"
     rf"|(?P<name>(?:[^\W\d{_SUPERSCRIPTS}]|∆)[^\W{_SUPERSCRIPTS}]*)"
     r"|(?P<sign>\*\*|[<>=!]=|[-+*/^()\[\]{},<>=|≤⩽≥⩾≠−–·⋅×∗÷∧∨√⌈⌉⌊⌋⋆★])"
@@ -29,11 +32,15 @@ _THOUSANDS = re.compile(r"(?<=[0-9]),0[0-9][0-9]")
 
 class Token(NamedTuple):
     kind: str
-    """'number', 'name', 'sign' or 'end'."""
+    """'number', 'name', 'sign', 'accent' or 'end'."""
     text: str
     """In its plain spelling."""
     start: int
     written: str
+    style: str = ""
+    """'set' for a letter such as 𝒜, and 'left' or 'right' for a bar that says which it is."""
+    is_apart: bool = False
+    """Whether one of TeX's thin spaces comes before it."""
 
     @property
     def end(self) -> int:
@@ -56,9 +63,13 @@ def fail(message: str, text: str, position: int) -> NoReturn:
     raise InputError(f"{message}\n  {before}{after}\n  {' ' * len(before)}^")
 
 
-def tokens_of(text: str) -> list[Token]:
+def require_no_thousands(text: str) -> None:
     if comma := _THOUSANDS.search(text):
         fail("A comma separates arguments. Write a number without one.", text, comma.start())
+
+
+def tokens_of(text: str) -> list[Token]:
+    require_no_thousands(text)
     tokens: list[Token] = []
     position = 0
     while position < len(text):
@@ -72,7 +83,7 @@ def tokens_of(text: str) -> list[Token]:
         elif kind == "name":
             tokens.append(_word(written, text, position))
         elif kind != "space":
-            tokens.append(Token(kind, _SIGNS.get(written, written), position, written))
+            tokens.append(Token(kind, SIGNS.get(written, written), position, written))
         position = match.end()
     return [*tokens, Token("end", "", len(text), "")]
 

@@ -12,8 +12,6 @@ from graphlib import CycleError, TopologicalSorter
 
 from npgverify.arithmetic.axes import ACTION, STATE
 from npgverify.errors import InputError, quote, suggestion
-from npgverify.language.parser import RESERVED
-from npgverify.language.tokens import plain_name
 from npgverify.language.tree import BINDERS, Node, free_names, substitute
 
 
@@ -109,30 +107,11 @@ def resolve(definitions: Mapping[str, Node], leaves: Mapping[str, Node] | None =
     return resolved
 
 
-def new_name(text: object, what: str) -> str:
-    """Check a name that a user declares."""
-    spelled = plain_name(text) if isinstance(text, str) else ""
-    if not (spelled.isidentifier() and spelled.isascii()) or len(spelled) > 60:
-        raise InputError(f"{quote(text)} cannot name a {what}: use up to 60 letters, digits and underscores.")
-    if spelled in BUILT_IN | RESERVED:
-        raise InputError(f"{quote(spelled)} has a built-in meaning, so it cannot name a {what}.")
-    return spelled
-
-
-_HOW_TO_DECLARE = (
-    "--set NAME=VALUE gives it one value. --param NAME (params= in Python) means that the claim is to hold for every "
-    "real value of it, and --param NAME:policy, NAME:distribution or NAME[s,a] for every such table."
-)
-
-
-def require_known(node: Node, declared: Collection[str], advice: str = _HOW_TO_DECLARE) -> None:
+def require_known(node: Node, declared: Collection[str]) -> None:
     """Refuse unknown names, and variables of sums that hide a known one."""
     known = BUILT_IN | set(declared)
     for unknown in sorted(free_names(node) - known):
-        if unknown in ("s", "a"):
-            advice = f"A table is read at each state and action by its bare name: V or W, not V(s) or W[s]. {advice}"
-        hint = "" if unknown in ("s", "a") else suggestion(unknown, sorted(known))
-        raise InputError(f"Unknown name {quote(unknown)}.{hint} {advice}")
+        raise InputError(f"Unknown name {quote(unknown)}.{suggestion(unknown, sorted(known))} It must be declared.")
     for part in node.walk():
         if part.op in BINDERS and part.value in known:
             raise InputError(f"The variable {quote(part.value)} of {part.op}(…) hides another name. Rename it.")

@@ -10,12 +10,13 @@ from npgverify.arithmetic.axes import ACTION, STATE, K
 from npgverify.errors import InputError, quote
 from npgverify.language.constants import require_moderate_constants
 from npgverify.language.expansion import argument, definition, in_primitives
-from npgverify.language.formula import Formula, read_formula
+from npgverify.language.formula import Formula, take_formula
 from npgverify.language.functions import Takes
 from npgverify.language.printer import to_text
 from npgverify.language.shapes import axes, require_well_formed
 from npgverify.language.tree import STEP, Node, free_names, name, number, substitute
 from npgverify.language.vocabulary import ALONG_THE_RUN, NOT_IN_STEPS
+from npgverify.language.written.reader import Reader
 from npgverify.methods import adaptive, custom, npg, policy_iteration, projected_gradient, terminated, value_iteration
 from npgverify.methods.method import Method, Traits
 from npgverify.methods.registry import METHODS
@@ -105,8 +106,8 @@ class Algorithm:
             update: π_{k+1}, from the run so far.
             step: What `eta_k` stands for in the update. The default is `eta`.
         """
-        formula = None if step is None else read_formula(step)
-        return Algorithm(custom.METHOD.name, formula, update=read_formula(update))
+        formula = None if step is None else take_formula(step)
+        return Algorithm(custom.METHOD.name, formula, update=take_formula(update))
 
     @staticmethod
     def of(method: Method, formula: Formula | None = None, stop: Formula | None = None) -> Algorithm:
@@ -115,8 +116,8 @@ class Algorithm:
         stop = method.stop if stop is None else stop
         return Algorithm(
             method.name,
-            None if formula is None else read_formula(formula),
-            stop=None if stop is None else read_formula(stop),
+            None if formula is None else take_formula(formula),
+            stop=None if stop is None else take_formula(stop),
             update=definition(method.update) if method.update and not method.kernel else None,
         )
 
@@ -126,7 +127,7 @@ class Algorithm:
         Args:
             first: π_0, as a formula such as "p" or "softmax(theta)". None changes nothing.
         """
-        return self if first is None else replace(self, first=read_formula(first))
+        return self if first is None else replace(self, first=take_formula(first))
 
     @property
     def method(self) -> Method:
@@ -195,6 +196,16 @@ class Algorithm:
         if self.kernel:
             return list(map(in_primitives, self.formulas))
         return [node for node in (self.next_policy, self.first_policy) if node is not None]
+
+    def read_by(self, reader: Reader) -> Algorithm:
+        """With its formulas read, now that it is known what has been declared."""
+        return replace(
+            self,
+            formula=self.formula and reader.rule(self.formula, self.method.option),
+            stop=self.stop and reader.rule(self.stop, "stop"),
+            update=self.update and reader.rule(self.update, "update"),
+            first=self.first and reader.rule(self.first, "first"),
+        )
 
     def substituted(self, definitions: Mapping[str, Node]) -> Algorithm:
         update = self.update and substitute(self.update, definitions)

@@ -97,5 +97,5 @@ def algorithm_from_json(data: object) -> Algorithm:
     fields = fields_of(data, "The algorithm", (), OPTIONS)
     for key in fields.keys() & _FORMULAS:
         if isinstance(fields[key], str):
-            fields[key] = parse(fields[key], printed=True)
+            fields[key] = parse(fields[key])
     return choose(**fields)

@@ -8,7 +8,8 @@ import unicodedata
 from collections.abc import Iterable
 
 from npgverify.errors import printable
-from npgverify.language.latex import escape, to_latex
+from npgverify.language.latex import to_latex
+from npgverify.language.latex_names import escape
 from npgverify.language.printer import to_text
 from npgverify.language.tokens import GREEK
 from npgverify.language.tree import Node

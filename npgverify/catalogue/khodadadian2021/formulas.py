@@ -16,7 +16,7 @@ from npgverify.catalogue.khodadadian2021.shared import DEFINITIONS
 from npgverify.catalogue.khodadadian2021.superlinear import weight
 from npgverify.catalogue.papers import find
 from npgverify.errors import InputError
-from npgverify.language.formula import Formula, read_formula
+from npgverify.language.formula import Formula, read_alone
 from npgverify.language.parser import parse
 from npgverify.language.symbolic import to_sympy
 from npgverify.language.tree import conjuncts
@@ -45,7 +45,7 @@ def evaluate(expression: sympy.Expr, **values: Formula) -> sympy.Expr:
     """Put in values by name, exactly. Write `lambda_` for λ."""
     if "H" in values and "gamma" in values:
         raise InputError("Give gamma or H, not both.")
-    exact = {sympy.Symbol(name.removesuffix("_")): to_sympy(read_formula(value)) for name, value in values.items()}
+    exact = {sympy.Symbol(name.removesuffix("_")): to_sympy(read_alone(value)) for name, value in values.items()}
     gamma, horizon = sympy.symbols("gamma H")
     link = {gamma: 1 - 1 / horizon} if "H" in values else {horizon: 1 / (1 - gamma)}
     return expression.subs(link).subs(exact).subs(exact)  # a value may itself speak of another, as L = -log(gamma)

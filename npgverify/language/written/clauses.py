@@ -1,0 +1,144 @@
+"""A displayed formula often has more than its statement: 'for all s', 'whenever k ≥ 1', or 'P ⟹ Q'."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from npgverify.language.expansion import in_primitives
+from npgverify.language.tree import CONDITIONS, RELATIONS, Node, free_names, joined
+from npgverify.language.vocabulary import ALONG_THE_RUN
+from npgverify.language.written.commands import BREAK, CONDITION, DOTS, NEW_LINE
+from npgverify.language.written.grammar import Grammar
+from npgverify.language.written.names import ANY_POLICY
+from npgverify.language.written.page import Page
+from npgverify.language.written.scope import Scope
+from npgverify.language.written.syntax import Chain, Tree
+from npgverify.language.written.words import ITERATION_LETTERS
+
+IMPLIES = "⟹"
+_SEPARATORS = (",", ";", ":", BREAK, NEW_LINE, "∀", CONDITION, IMPLIES)
+_OF_A_DOMAIN = frozenset({"s", "a", "'", "∈", "S", "A", "N", "R", "*", ",", "(", ")", "and", "rho", "Delta"})
+
+
+class Clause(NamedTuple):
+    tree: Tree
+    before: frozenset[str]
+    """The separators and words that lead to it."""
+    is_a_premise: bool
+
+
+class Clauses(NamedTuple):
+    relations: list[Clause]
+    quantifiers: list[int]
+    """Where 'for all s' and its like stand. They say what a claim means anyway."""
+
+
+def clauses_of(page: Page) -> Clauses:
+    grammar = Grammar(page, 0, len(page.tokens))
+    stretches = _stretches(page)
+    if len(stretches) <= 1:
+        return Clauses([Clause(grammar.whole(0, len(page.tokens)), frozenset(), False)], [])
+    found = Clauses([], [])
+    end_of_last = 0
+    while stretches:
+        first, last = stretches.pop(0)
+        before = frozenset(token.text for token in page.tokens[end_of_last:first])
+        if _is_a_domain(page, first, last) and ("∀" in before or found.quantifiers or _has(page, first, last, "∈")):
+            found.quantifiers.append(first)
+        else:
+            tree = grammar.whole(first, last)
+            if length := _enumeration(page, first, last, stretches):
+                tree = Chain(first, last, [">="], tree.sides)  # type: ignore[attr-defined]
+                last = stretches[length - 1][1]
+                del stretches[:length]
+            following = page.tokens[last : stretches[0][0]] if stretches else []
+            found.relations.append(Clause(tree, before, any(token.text == IMPLIES for token in following)))
+        end_of_last = last
+    return found
+
+
+def _stretches(page: Page) -> list[tuple[int, int]]:
+    stretches = []
+    for first, last in page.split(0, len(page.tokens), _SEPARATORS):
+        start, *rest = page.split(first, last, ["and"])
+        if rest and _is_a_domain(page, *start):  # for all s and k ≥ 1
+            stretches.append(start)
+            first = rest[0][0]
+        stretches.append((first, last))
+    return [(first, last) for first, last in stretches if first < last]
+
+
+def _has(page: Page, first: int, last: int, sign: str) -> bool:
+    return any(token.text == sign for token in page.tokens[first:last])
+
+
+def _is_a_domain(page: Page, first: int, last: int) -> bool:
+    """Such as 's ∈ 𝒮', '(s, a)', 'k ∈ ℕ' or a parameter's name."""
+    own = {*page.declared, *ITERATION_LETTERS, *(["pi"] if ANY_POLICY in page.declared else [])}
+    texts = [token.text for token in page.tokens[first:last]]
+    has_an_interval = "∈" in texts and texts[texts.index("∈") + 1 :][:1] == ["("]
+    is_for_integers = "N" in texts and texts[0] not in ITERATION_LETTERS
+    return bool(texts) and set(texts) <= _OF_A_DOMAIN | own and not (has_an_interval or is_for_integers)
+
+
+def _enumeration(page: Page, first: int, last: int, later: list[tuple[int, int]]) -> int:
+    """How many more stretches 'k = 1, 2, …' takes up, if it begins here."""
+    start = [token.text for token in page.tokens[first:last]]
+    if len(start) != 3 or start[0] not in ITERATION_LETTERS or start[1] != "==" or not start[2].isdigit():
+        return 0
+    for count, (begin, end) in enumerate(later[:4], 1):
+        item = [token.text for token in page.tokens[begin:end]]
+        if item == [DOTS]:
+            return count
+        if item != [str(int(start[2][:9]) + count)]:
+            break
+    return 0
+
+
+def statement_and_hypotheses(scope: Scope, clauses: Clauses) -> tuple[Node, list[Node]]:
+    relations = clauses.relations
+    if not relations:
+        scope.page.fail("This has no relation. Write one such as 'gap <= H/k'.", 0)
+    nodes = {clause: scope.node(clause.tree) for clause in relations}
+    if len(relations) == 1:
+        return nodes[relations[0]], []
+    for clause, node in nodes.items():
+        if node.op not in CONDITIONS:
+            advice = "For every policy π, declare --param pi:policy." if "∀" in clause.before else "Leave out a label."
+            scope.fail(f"{scope.quoted(clause.tree)} is no relation. {advice}", clause.tree)
+    stated = _stated(scope, nodes)
+    hypotheses = [clause for clause in relations if clause not in stated]
+    for clause in hypotheses:
+        is_quantified = any(_belongs_to(scope.page, place, clause, relations) for place in clauses.quantifiers)
+        if is_quantified and scope.names.shape(nodes[clause]) and not _is_about_numbers(scope, nodes[clause]):
+            scope.two_readings(clause.tree, "--given, at each point by itself", "--assume, at all points at once")
+    return joined("and", [nodes[clause] for clause in stated]), [nodes[clause] for clause in hypotheses]
+
+
+def _belongs_to(page: Page, quantifier: int, clause: Clause, relations: list[Clause]) -> bool:
+    """Whether no other relation stands between them."""
+    low, high = sorted((quantifier, clause.tree.first))
+    return not any(low < other.tree.first < high for other in relations)
+
+
+def _stated(scope: Scope, nodes: dict[Clause, Node]) -> list[Clause]:
+    candidates = [one for one in nodes if not one.is_a_premise and not one.before & {"∀", CONDITION}]
+    premises = [one for one in nodes if one.is_a_premise]
+    if len(premises) > 1 or not candidates:
+        scope.page.fail("Cannot tell which relation is claimed. Give the hypotheses with --given.", 0)
+    if len(candidates) > 1:
+        # After a comma, k ≥ 1 is a hypothesis.
+        about_the_run = [one for one in candidates if not _is_about_numbers(scope, nodes[one])]
+        candidates = about_the_run or candidates
+    if not all(NEW_LINE in one.before for one in candidates[1:]):
+        first, second = (scope.page.shown(one.tree) for one in candidates[:2])
+        scope.two_readings(candidates[1].tree, f"{first[:30]} and {second}", f"{first[:30]}, with --given {second}")
+    return candidates
+
+
+def _is_about_numbers(scope: Scope, node: Node) -> bool:
+    """Whether it speaks only of k, parameters and constants of the model."""
+    inlined = in_primitives(scope.names.inlined(node))
+    has_a_table = any(part.op == "table" for part in inlined.walk())
+    of_the_run = free_names(inlined) & ALONG_THE_RUN - {"eta_k"}
+    return node.op in (*RELATIONS, "and") and not (has_a_table or of_the_run or scope.names.places(node))
