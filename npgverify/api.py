@@ -300,6 +300,6 @@ def compare(mdp: object = None, steps: int = 100, *, gamma: object = None) -> Co
 def to_latex(result: Claim | Verdict | Certificate) -> str:
     """A claim as a formula, or a verdict or certificate as a passage for a report. It needs only amsmath."""
     from npgverify.report.documents import describe
-    from npgverify.report.markup import latex_of
+    from npgverify.report.passages import latex_of
 
     return result.latex if isinstance(result, Claim) else latex_of(describe(result))

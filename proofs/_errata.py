@@ -9,7 +9,7 @@ from flint import arb, fmpq
 import npgverify
 from npgverify.language.printer import to_text
 from npgverify.report.blocks import Text
-from npgverify.report.markup import markdown_of
+from npgverify.report.markdown import markdown_of
 from npgverify.report.statements import instance, statement
 
 HERE = Path(__file__).parent
@@ -42,7 +42,8 @@ def _part(kind: str, name: str, reports: dict) -> str:
     if kind == "statement":
         claim = npgverify.claim(name)
         standing = ("A_min == A", "pi_min[0] == 1/A")
-        return markdown_of(statement(claim.replace(given=[one for one in claim.given if to_text(one) not in standing])))
+        shown = claim.replace(given=[one for one in claim.given if to_text(one) not in standing])
+        return markdown_of(statement(shown, defines_terms=False))
     if kind in ("counterexample", "limit"):
         certificate = _replayed(name)
         shown = statement(certificate.claim)[:1] if kind == "limit" and not certificate.id else []

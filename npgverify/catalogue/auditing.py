@@ -83,17 +83,17 @@ def _interest(entry: Entry, case: Case, trial: Trial) -> _Interest:
 
 
 def _summary(entry: Entry, cases: Sequence[Case], trials: Sequence[Trial]) -> Verdict:
-    case, (claim, outcome, last) = max(zip(cases, trials, strict=True), key=lambda pair: _interest(entry, *pair))
+    _, (claim, outcome, last) = max(zip(cases, trials, strict=True), key=lambda pair: _interest(entry, *pair))
     outcomes = [trial.outcome for trial in trials]
     skipped = sum(one.skipped for one in outcomes)
     why_skipped = next((one.why_skipped for one in outcomes if one.skipped), "")
     verdict = verdict_of(claim, replace(outcome, skipped=skipped, why_skipped=why_skipped), last)
     failures = sum(one.violation is not None for one in outcomes)
-    shown = f"It fails on {failures} of the cases. Shown" if failures else "Tightest case"
+    how_often = [f"It fails on {failures} of the audit's instances."] if failures else []
     return replace(
         verdict,
         claim=claim.replace(name=entry.claim.name),
         instances=sum(one.steps > 0 for one in outcomes),
         steps=sum(one.steps for one in outcomes),
-        notes=(*verdict.notes, f"{shown}: {case.name}."),
+        notes=(*verdict.notes, *how_often),
     )

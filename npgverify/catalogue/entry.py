@@ -52,3 +52,7 @@ class Paper:
     """Fewer and shorter ones, for the steps of a derivation."""
     defaults: Mapping[str, object] = field(default_factory=dict)
     """Usual values of its parameters."""
+    notation: str = ""
+    """Defines the symbols in the titles of its entries."""
+    main_result: str = ""
+    """The ID that a report opens with."""

@@ -30,6 +30,6 @@ def find(identifier: str) -> Entry:
     key = "-".join(str(identifier).lower().split())
     if key not in ENTRIES:
         raise InputError(
-            f"No claim has the ID {quote(identifier)}.{suggestion(key, ENTRIES)} `npgverify audit` lists them."
+            f"No claim has the ID {quote(identifier)}.{suggestion(key, ENTRIES)} `npgverify list claims` shows them."
         )
     return ENTRIES[key]

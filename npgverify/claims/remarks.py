@@ -87,7 +87,7 @@ def _on_step_convention(certificate: Certificate) -> list[str]:
         return []
     return [
         f'This counterexample vanishes under --step "{to_text(scaled)}". '
-        "Use that if the bound is for the other convention, π ∝ π·exp(η·Adv/(1 - γ))."
+        "That is the right step if the bound is for the other convention, π ∝ π·exp(η·Adv/(1 - γ))."
     ]
 
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import os
 import re
+import shutil
 import sys
+import textwrap
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
@@ -14,7 +16,7 @@ from npgverify.cli.statuses import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, REFUT
 from npgverify.cli.streams import guarded_streams
 from npgverify.errors import InputError, Notice, Undecided, printable, quote
 
-_FORMULA_WITH_MINUS = re.compile(r"-(?!-).*[<>=≤≥≠]", re.DOTALL)
+_FORMULA_WITH_MINUS = re.compile(r"-(?!-).*[<>=≤≥≠\\]", re.DOTALL)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -64,10 +66,20 @@ def _report_fault(error: Exception) -> NoReturn:
 
 
 def _show_notice(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"Note: {printable(str(message))}", file=sys.stderr)
+    print(_wrapped(f"Note: {printable(str(message))}"), file=sys.stderr)
 
 
 def _leave(kind: str, message: object, status: int) -> NoReturn:
     with suppress(InputError):  # standard error may be what cannot be written
-        print(f"{kind}: " + "\n".join(map(printable, str(message).split("\n"))), file=sys.stderr, flush=True)
+        lines = f"{kind}: {message}".split("\n")
+        print("\n".join(_wrapped(printable(line)) for line in lines), file=sys.stderr, flush=True)
     sys.exit(status)
+
+
+def _wrapped(line: str) -> str:
+    """At spaces, on a terminal."""
+    columns = shutil.get_terminal_size().columns
+    if len(line) <= columns or not sys.stderr.isatty():
+        return line
+    indent = "    " * line.startswith(" ")
+    return textwrap.fill(line, columns, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)

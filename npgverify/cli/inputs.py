@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 
 from npgverify import api
 from npgverify.claims.claim import Claim
 from npgverify.claims.toml_format import read_claims
-from npgverify.engines.setting import named, split_values
+from npgverify.cli.claim_flags import RULE_FLAGS, ClaimFlags
+from npgverify.engines.setting import named, read_rule, split_values
 from npgverify.errors import InputError, notify, quote, suggestion
 from npgverify.language.declarations import listed_names, read_parameters
 from npgverify.language.printer import to_text
@@ -38,29 +38,22 @@ def declarations(texts: list[str] | None) -> list[object]:
 
 def require_used(values: Mapping[str, object], algorithm: Algorithm, params: list[object]) -> None:
     """A mistyped name would otherwise leave eta at its default without a word."""
-    formulas = split_values(values, read_parameters(params)).formulas.values()
-    used = {"eta"}.union(*map(free_names, [*algorithm.formulas, *formulas]))
+    declared = read_parameters(algorithm.method.params) | read_parameters(params)
+    fixed = split_values({**algorithm.method.defaults, **values}, declared)
+    algorithm, formulas = read_rule(algorithm, fixed, declared)
+    used = {"eta"}.union(*map(free_names, [*algorithm.formulas, *formulas.values()]))
     for unused in values.keys() - used:
         user = "update" if algorithm.update else "step"
         raise InputError(f"{quote(unused)} is given a value, but the {user} does not use it.{suggestion(unused, used)}")
 
 
-@dataclass
-class ClaimFlags:
-    given: list[str] | None
-    assume: list[str] | None
-    params: list[str] | None
-    let: list[str] | None
-    fixed: list[str] | None
-
-
-def claims_from(source: str, flags: ClaimFlags, **rule: str | None) -> list[Claim]:
+def claims_from(source: str, flags: ClaimFlags) -> list[Claim]:
     """The claims that a formula, an ID or a file stands for, with the flags applied to each."""
     values = assignments(flags.fixed, "--set")
     declared = declarations(flags.params)
     offered = {"given": flags.given, "assume": flags.assume, "params": declared, "let": assignments(flags.let, "--let")}
     options: dict[str, object] = {key: value for key, value in offered.items() if value}
-    chosen = {key: value for key, value in rule.items() if value is not None}
+    chosen = {key: getattr(flags, key) for key in RULE_FLAGS if getattr(flags, key) is not None}
     options |= chosen if chosen.keys() <= _KEEPING_THE_METHOD else {"algorithm": choose(**chosen)}
     if source.lower().endswith(".toml") or os.path.isfile(source):
         claims = [_with_options(claim, options, chosen) for claim in read_claims(source)]

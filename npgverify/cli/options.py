@@ -8,7 +8,7 @@ Model = Annotated[
     str,
     Argument(metavar="MODEL", help="A JSON, CSV, .xlsx, .npz or .mat file, a built-in such as fork:c=3/5, or gym:ID."),
 ]
-ClaimSource = Annotated[str, Argument(metavar="CLAIM", help="A formula, one of the paper's IDs, or a TOML file.")]
+ClaimSource = Annotated[str, Argument(metavar="CLAIM", help="A bound, in LaTeX or typed; an ID; or a TOML file.")]
 Gamma = Annotated[str | None, Option("--gamma", metavar="NUMBER", help="Supply or override the discount.")]
 Layout = Annotated[str | None, Option("--layout", metavar="AXES", help="Order of an array's axes: SAS, ASS or SSA.")]
 Encoding = Annotated[
@@ -42,7 +42,12 @@ Set = Annotated[
 ]
 Step = Annotated[str | None, Option("--step", metavar="EXPR", help="The step eta_k in pi*exp(eta_k*Q). Default: eta.")]
 Adaptive = Annotated[
-    str | None, Option("--adaptive", metavar="EXPR", help="L_k, for the least step that (3.1) allows.")
+    str | None,
+    Option(
+        "--adaptive",
+        metavar="EXPR",
+        help="A level L_k: take the step that leaves non-greedy actions about exp(-L_k).",
+    ),
 ]
 Multiple = Annotated[
     str | None, Option("--multiple", metavar="NUMBER", help="Take this multiple of the least adaptive step.")

@@ -105,14 +105,14 @@ class Outputs:
         if self.as_json:
             print_json({"results": [verdict.to_json() for verdict in verdicts]})
         else:
-            from npgverify.report import documents, markup, terminal
+            from npgverify.report import documents, passages, terminal
 
             full = (
                 [block for verdict in verdicts for block in documents.describe(verdict)]
                 if self.latex or not blocks
                 else blocks
             )
-            print(markup.latex_of(full), end="") if self.latex else terminal.show(full)
+            print(passages.latex_of(full), end="") if self.latex else terminal.show(full)
         if self.out is not None:
             self._write_certificates(Path(self.out), verdicts)
         if self.html is not None:
@@ -121,12 +121,12 @@ class Outputs:
             write(self.html, page_of(verdicts, title, introduction))
 
     def deliver_proofs(self, reports: Sequence[ProofReport], *, verbose: bool) -> None:
-        from npgverify.report import documents, markup, terminal
+        from npgverify.report import documents, passages, terminal
 
         if self.as_json:
             print_json({"results": [report.to_json() for report in reports]})
         elif self.latex:
-            print(markup.latex_of(block for report in reports for block in documents.describe(report)), end="")
+            print(passages.latex_of(block for report in reports for block in documents.describe(report)), end="")
         else:
             terminal.show(documents.proofs(reports, verbose=verbose))
         if self.html is not None:

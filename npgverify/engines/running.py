@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
 
 from npgverify import limits
 from npgverify.arithmetic.balls import Unsettled
+from npgverify.arithmetic.decimals import readable
 from npgverify.engines.iterate import Iterate
 from npgverify.engines.logs import USE_BALLS
 from npgverify.engines.precise import precise_iterates
@@ -21,8 +23,10 @@ from npgverify.evaluation.table import Table
 from npgverify.language.declarations import read_parameters
 from npgverify.language.expansion import in_primitives
 from npgverify.language.formula import Formula
+from npgverify.language.printer import to_text
 from npgverify.language.readings import require_clear_calls, require_clear_states
-from npgverify.language.tree import free_names
+from npgverify.language.tokens import GREEK
+from npgverify.language.tree import Node, free_names
 from npgverify.language.vocabulary import require_known
 from npgverify.mdp.approximate import approximate_optimum
 from npgverify.mdp.linear import Effort
@@ -38,6 +42,15 @@ ENGINES = ("float", "mp", "ball")
 _FLOAT_DIGITS = 15
 _EXACT_EFFORT_FOR_FLOATS = 10
 """Roughly in seconds. A run in floats should not wait longer for the exact optimum."""
+
+
+class _Ready(NamedTuple):
+    written: Algorithm
+    rule: Algorithm
+    """With its definitions written out."""
+    numbers: dict[str, Fraction]
+    formulas: dict[str, Node]
+    tables: dict[str, Table]
 
 
 def stream(
@@ -57,19 +70,24 @@ def stream(
     params: object = (),
 ) -> Iterator[Iterate]:
     """Yield the iterates k = 0 … `steps`, keeping none. The arguments are those of `run`."""
+    chosen = choose(step, adaptive, method=algorithm, update=update, first=first)
+    return _iterates(mdp, gamma, steps, engine, digits, _with_values(chosen, parameters, params), policy)[1]
+
+
+def _iterates(
+    mdp: object, gamma: object, steps: int, engine: str, digits: int, ready: _Ready, policy: object
+) -> tuple[MDP, Iterator[Iterate]]:
     steps = limits.whole_number(steps, "steps", 0, limits.STEPS)
     digits = limits.whole_number(digits, "digits", 1, limits.DIGITS)
     if engine not in ENGINES:
         raise InputError(f"Unknown engine {quote(engine)}. Choose from {', '.join(ENGINES)}.")
-    chosen = choose(step, adaptive, method=algorithm, update=update, first=first)
-    rule, numbers, tables = _with_values(chosen, parameters, params)
     model = load(mdp, gamma)
-    values = numbers | {name: table.fitted_to(model) for name, table in tables.items()}
+    values = ready.numbers | {name: table.fitted_to(model) for name, table in ready.tables.items()}
     regrets = _regrets_for_floats(model) if engine == "float" else None
-    setup = set_up(model, rule, values, read_first_policy(model, rule, policy), regrets)
+    setup = set_up(model, ready.rule, values, read_first_policy(model, ready.rule, policy), regrets)
     if engine == "float" and any(map(any, setup.model.regrets)):
-        return _float_iterates(setup, steps)
-    return precise_iterates(setup, steps, digits, mp=engine != "ball")
+        return model, _float_iterates(setup, steps)
+    return model, precise_iterates(setup, steps, digits, mp=engine != "ball")
 
 
 def run(
@@ -113,18 +131,10 @@ def run(
     '1.1354838653147360985e-4342'
     """
     chosen = choose(step, adaptive, method=algorithm, update=update, first=first)
-    iterates = stream(
-        mdp,
-        steps,
-        gamma=gamma,
-        engine=engine,
-        digits=digits,
-        algorithm=chosen,
-        parameters=parameters,
-        policy=policy,
-        params=params,
-    )
-    trajectory = Trajectory(engine, _FLOAT_DIGITS if engine == "float" else digits, str(chosen))
+    ready = _with_values(chosen, parameters, params)
+    model, iterates = _iterates(mdp, gamma, steps, engine, digits, ready, policy)
+    shown_digits = _FLOAT_DIGITS if engine == "float" else digits
+    trajectory = Trajectory(engine, shown_digits, str(ready.written), ready.written.update_rule, _setting(model, ready))
     try:
         for iterate in tracked(iterates, steps + 1, "Running"):
             trajectory.append(iterate)
@@ -133,10 +143,16 @@ def run(
     return trajectory
 
 
-def _with_values(
-    algorithm: Algorithm, parameters: object, params: object
-) -> tuple[Algorithm, dict[str, Fraction], dict[str, Table]]:
-    """The algorithm with its definitions written out, and the values of the rest of its parameters."""
+def _setting(model: MDP, ready: _Ready) -> str:
+    used = set().union(*map(free_names, ready.rule.formulas))
+    values = {"gamma": readable(model.gamma)}
+    values |= {key: readable(number) for key, number in ready.numbers.items() if key in used}
+    values |= {key: to_text(node) for key, node in ready.formulas.items()}
+    letters = {spelled: letter for letter, spelled in reversed(GREEK.items())}
+    return ", ".join(f"{letters.get(key, key)} = {value}" for key, value in values.items()).replace("= ≈", "≈")
+
+
+def _with_values(algorithm: Algorithm, parameters: object, params: object) -> _Ready:
     method = algorithm.method
     declared = read_parameters(method.params) | read_parameters(params)
     fixed = split_values(method.defaults | named(parameters, "parameter"), declared)
@@ -152,7 +168,7 @@ def _with_values(
     rule.require_runnable()
     for node in rule.formulas:
         require_clear_states(in_primitives(node))
-    return rule, {"eta": Fraction(1)} | fixed.numbers, fixed.tables
+    return _Ready(algorithm, rule, {"eta": Fraction(1)} | fixed.numbers, formulas, fixed.tables)
 
 
 def _regrets_for_floats(mdp: MDP) -> Sequence[Sequence[fmpq]] | None:

@@ -86,7 +86,8 @@ def read_rule(
     algorithm: Algorithm, fixed: Fixed, declared: Mapping[str, Parameter]
 ) -> tuple[Algorithm, dict[str, Node]]:
     """For a run, where every name has a value: the algorithm and the definitions, as they are read together."""
-    reader = Reader({name: declared.get(name, Parameter(name)) for name in ("eta", *fixed.names)}, fixed.formulas)
+    parameters = {name: declared.get(name, Parameter(name)) for name in ("eta", *fixed.names)}
+    reader = Reader(parameters | {name: table.parameter for name, table in fixed.tables.items()}, fixed.formulas)
     read = algorithm.read_by(reader), reader.definitions()
     reader.finish(in_a_claim=False)
     return read

@@ -18,10 +18,13 @@ from npgverify.files import PathLike, write_atomically
 class Trajectory(Displayed, Plotted):
     """`gap`, `sup_gap` and `gap_radius` are lists of `mpf` for k = 0 … K; `step` holds η_0 … η_{K-1}."""
 
-    def __init__(self, engine: str, digits: int, algorithm: str) -> None:
+    def __init__(self, engine: str, digits: int, algorithm: str, update: str = "", setting: str = "") -> None:
         self.engine = engine
         self.digits = digits
         self.algorithm = algorithm
+        self.update = update
+        self.setting = setting
+        """The discount and the parameters, such as 'γ = 9/10, η = 1'."""
         self.gap: list[mpmath.mpf] = []
         self.sup_gap: list[mpmath.mpf] = []
         self.gap_radius: list[mpmath.mpf] = []

@@ -79,7 +79,7 @@ def _from_name(name: str, gamma: object, layout: str | None, encoding: str | Non
     if not os.path.exists(name):
         raise InputError(
             f"{quote(name, 200)} is neither a file nor a built-in model.{suggestion(family, families.NAMES)} "
-            f"The built-in ones are {', '.join(families.NAMES)} and gym:ID."
+            f"The built-in ones are {', '.join(families.NAMES)} and gym:ID; `npgverify list models` describes them."
         )
     return _from_file(name, gamma, layout, encoding)
 

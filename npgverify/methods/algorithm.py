@@ -264,13 +264,17 @@ class Algorithm:
             data["first"] = to_text(self.first)
         return data
 
+    @property
+    def update_with_its_step(self) -> Node | None:
+        return self.update and substitute(self.update, {"eta_k": self.formula or name("eta")})
+
     def _filled_in(self, template: str) -> str:
-        step = self.formula or name("eta")
+        update = self.update_with_its_step
         return template.format(
             title=self.method.title,
-            formula=to_text(step),
+            formula=to_text(self.formula or name("eta")),
             stop=self.stop and to_text(self.stop),
-            update=self.update and to_text(substitute(self.update, {"eta_k": step})),
+            update=update and to_text(update),
             times="" if self.multiple == 1 else f"{fraction_text(self.multiple)} times ",
         )
 

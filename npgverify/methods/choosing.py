@@ -65,7 +65,7 @@ def _known_name(method: object) -> str:
     spelled = _OTHER_SPELLINGS.get(method, method) if isinstance(method, str) else ""
     if spelled not in method_names():
         hint = suggestion(spelled, method_names())
-        raise InputError(f"Unknown method {quote(method)}.{hint} Choose from {', '.join(method_names())}.")
+        raise InputError(f"Unknown method {quote(method)}.{hint} `npgverify list methods` shows them.")
     return spelled
 
 

@@ -15,9 +15,8 @@ from npgverify.report.tables import counted
 TITLE = "Audit of the paper's statements"
 INTRODUCTION = (
     f"The paper is {FIRST.citation}. The findings concern that text. Its asymptotic conclusions stand; "
-    "some constants and thresholds do not, and each of those has a repair."
+    f"some constants and thresholds do not, and each of those has a repair. {FIRST.notation}"
 )
-_UPDATE = "NPG's update is π ∝ π·exp(ηQ), as in the paper's (2.2)."
 _WIDE = 118
 
 
@@ -25,8 +24,12 @@ def expected(verdict: Verdict) -> str:
     return ENTRIES[verdict.claim.name.removesuffix(" (modified)")].expected
 
 
+def main_result_first(verdicts: Sequence[Verdict]) -> list[Verdict]:
+    return sorted(verdicts, key=lambda verdict: not verdict.claim.name.startswith(FIRST.main_result))
+
+
 def overview(verdicts: Sequence[Verdict]) -> list[Block]:
-    blocks = [Text(INTRODUCTION), Text(_UPDATE), *verdict_table(verdicts, titles=terminal.width() >= _WIDE)]
+    blocks = [Text(INTRODUCTION), *verdict_table(verdicts, has_counts=terminal.width() >= _WIDE)]
     rows = []
     for certificate in (verdict.certificate for verdict in verdicts if verdict.certificate):
         mdp = certificate.mdp
@@ -51,4 +54,4 @@ def overview(verdicts: Sequence[Verdict]) -> list[Block]:
             blocks.append(
                 Text(f"Unexpected: {verdict.claim.name} is {verdict.verdict}, but documented as {expected(verdict)}.")
             )
-    return [*blocks, Text("For a statement, its counterexample and its repair in full: npgverify audit theorem-3.1")]
+    return [*blocks, Text("For a statement in full, with its repair: npgverify audit theorem-3.1")]

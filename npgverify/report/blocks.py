@@ -21,6 +21,10 @@ class Heading(NamedTuple):
 
 class Text(NamedTuple):
     text: str
+    typeset: Sequence[str | Node] = ()
+    """The same in pieces, if it has formulas that can be typeset."""
+    is_for_the_user: bool = False
+    """And not for the reader of a report."""
 
 
 class Formulas(NamedTuple):

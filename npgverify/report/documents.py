@@ -20,7 +20,7 @@ from npgverify.mdp.optimum import Optimum
 from npgverify.report import tables
 from npgverify.report.blocks import Block, Figure, Heading, Replay, Table, Text
 from npgverify.report.proofs import proof, proof_table
-from npgverify.report.statements import DRAWN_STATES, instance, statement, update_sentence
+from npgverify.report.statements import DRAWN_STATES, instance, notes, statement, update
 from npgverify.report.tables import counted
 
 if TYPE_CHECKING:
@@ -28,7 +28,8 @@ if TYPE_CHECKING:
 
 _MOST_PROOFS_IN_FULL = 8
 NO_PROOF = (
-    "'holds' means that it was shown, in exact or ball arithmetic, on every instance and step tried. It is not a proof."
+    "'holds' means that it was shown, in exact rationals or rigorous intervals, on every instance and step tried. "
+    "It is not a proof. A ratio is the side that should be smaller over the other."
 )
 _TABLES: dict[type, Any] = {
     Optimum: tables.optimum_table,
@@ -77,7 +78,7 @@ def _verdict(verdict: Verdict) -> list[Block]:
     blocks = [
         Heading(title, verdict.verdict, verdict.caveat),
         *statement(claim),
-        *[Text(f"{update_sentence(claim.algorithm)} The claim does not depend on it.")] * (not claim.needs_run),
+        *[update(claim, " The claim does not depend on it.")] * (not claim.needs_run),
         *([Text(entry.reading)] if entry and entry.reading else []),
     ]
     if witness:
@@ -94,8 +95,8 @@ def _verdict(verdict: Verdict) -> list[Block]:
             if names
         ]
     elif verdict.certificate:
-        sentences.append("Certified in ball arithmetic.")
-    blocks.append(Text(" ".join([*sentences, *verdict.notes])))
+        sentences.append("Certified in ball arithmetic. Each side is enclosed in a rigorous interval.")
+    blocks.append(notes(claim, [*sentences, *verdict.notes]))
     if witness and K in claim.axes and witness.left is not None:
         blocks.append(Figure(verdict, "Both sides of the claim against the iteration k, on a logarithmic axis."))
     if verdict.certificate:
@@ -106,18 +107,18 @@ def _verdict(verdict: Verdict) -> list[Block]:
     return blocks
 
 
-def verdict_table(verdicts: Sequence[Verdict], *, titles: bool = True) -> list[Block]:
-    titles = titles and any(verdict.claim.name in ENTRIES for verdict in verdicts)
+def verdict_table(verdicts: Sequence[Verdict], *, has_counts: bool = True) -> list[Block]:
+    titles = any(verdict.claim.name in ENTRIES for verdict in verdicts)
     rows = []
     for verdict in verdicts:
         entry = ENTRIES.get(verdict.claim.name)
         about = [entry.title if entry else verdict.claim.text] * titles
-        counts = f"{verdict.instances:,}", f"{verdict.steps:,}"
+        counts = [f"{verdict.instances:,}", f"{verdict.steps:,}"] * has_counts
         skipped = f"{verdict.skipped:,} skipped" if verdict.skipped else ""
         finding = ", ".join(filter(None, [verdict.margin.replace("tightest ", ""), skipped]))
         rows.append([verdict.claim.name, *about, verdict.verdict, *counts, finding])
-    table = Table(["claim", *["statement"] * titles, "verdict", "instances", "steps", "tightest or failure"], rows)
-    blocks: list[Block] = [table]
+    headers = ["claim", *["statement"] * titles, "verdict", *["instances", "steps"] * has_counts, "tightest or failure"]
+    blocks: list[Block] = [Table(headers, rows)]
     if any(verdict.verdict == HOLDS for verdict in verdicts):
         blocks.append(Text(NO_PROOF))
     if any(verdict.skipped for verdict in verdicts):

@@ -50,6 +50,7 @@ def plot(subject: object, ax: Axes | None = None, **style: Any) -> Axes:
         draw_model(subject, ax)
     elif isinstance(subject, Trajectory):
         _series(ax, range(len(subject)), subject.log10(), **{"label": subject.algorithm} | style)
+        _name_settings(ax, subject)
         _finish(ax, "gap  V*(ρ) − V(ρ)")
     elif isinstance(subject, Comparison):
         _comparison(subject, ax, **style)
@@ -57,6 +58,12 @@ def plot(subject: object, ax: Axes | None = None, **style: Any) -> Axes:
         assert isinstance(subject, Verdict | Certificate)
         _both_sides(subject, ax)
     return ax
+
+
+def _name_settings(ax: Axes, run: Trajectory) -> None:
+    """In the title, once for each that is drawn on these axes."""
+    settings = dict.fromkeys([*filter(None, ax.get_title().split("; ")), run.setting])
+    ax.set_title(textwrap.shorten("; ".join(settings), 70, placeholder=" …"), fontsize=10)
 
 
 def _series(ax: Axes, steps: Sequence[int], logs: ArrayLike, label: str, **style: Any) -> None:

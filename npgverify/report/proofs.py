@@ -10,6 +10,7 @@ from npgverify.catalogue.papers import ENTRIES
 from npgverify.language.tree import Node, free_names, name
 from npgverify.report.blocks import Block, Formulas, Heading, ProofLine, Table, Text
 from npgverify.report.statements import instance, statement, update_sentence
+from npgverify.report.terms import letters, terms
 
 if TYPE_CHECKING:
     from npgverify.derivation.reports import ProofReport, StepReport
@@ -26,7 +27,8 @@ MEANINGS = {
 def proof(report: ProofReport) -> list[Block]:
     entry = ENTRIES.get(report.name) if report.name == report.statement_id else None
     blocks: list[Block] = [Heading(report.name + (f", {entry.title}" if entry else ""), report.status)]
-    blocks += statement(report.claim) if report.claim else []
+    blocks += statement(report.claim, defines_terms=False) if report.claim else []
+    blocks += terms(step.claim for step in report.steps)
     defined = dict(report.claim.let) if report.claim else {}
     for number, step in enumerate(report.steps, 1):
         blocks.append(_line(number, step, report, defined))
@@ -53,6 +55,7 @@ def _line(number: int, step: StepReport, report: ProofReport, defined: dict[str,
             lines.append(("where", Node("==", (name(key), claim.let[key]))))
             waiting += sorted(free_names(claim.let[key]))
     remark = step.detail[:1].upper() + step.detail[1:] + "."
+    remark += "".join(f" {sentence.text}" for sentence in letters(claim))
     if step.expected and not step.as_documented:
         remark += f" Expected: {step.expected}."
     if claim.needs_run and claim.rule != (report.claim or report.steps[0].claim).rule:

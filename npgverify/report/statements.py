@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
+
 from npgverify.arithmetic.decimals import decimal, readable
 from npgverify.claims.claim import Claim
 from npgverify.claims.instance import Witness
@@ -15,23 +18,45 @@ from npgverify.methods.algorithm import Algorithm
 from npgverify.report import tables
 from npgverify.report.blocks import Block, Formulas, Table, Text
 from npgverify.report.parameters import parameter_tables
+from npgverify.report.terms import letters, terms
 
 DRAWN_STATES = 8
 
 
-def statement(claim: Claim) -> list[Block]:
+def statement(claim: Claim, *, defines_terms: bool = True) -> list[Block]:
     lines = [("claim", claim.statement), *(("given", condition) for condition in claim.given)]
     lines += [("assume", condition) for condition in claim.all_assumed]
     lines += [("where", Node("==", (name(key), node))) for key, node in claim.let.items()]
     sentences = [_quantifiers(claim)]
     if any(axes(plain) for plain, _ in claim.assumptions):
         sentences.append("What is assumed holds at every state and action, and at every step up to the last one read.")
-    if claim.needs_run:
-        sentences.append(update_sentence(claim.algorithm))
-    if claim.source:
-        sentences.append(f"Source: {claim.source}")
-    lines = [(word, claim.with_axes(node)) for word, node in lines]
-    return [Formulas(lines), *(Text(sentence) for sentence in sentences if sentence)]
+    blocks: list[Block] = [Formulas([(word, claim.with_axes(node)) for word, node in lines])]
+    blocks += [*letters(claim), *terms([claim])] if defines_terms else []
+    blocks += [Text(sentence) for sentence in sentences if sentence]
+    blocks += [update(claim)] if claim.needs_run else []
+    return blocks + ([Text(f"Source: {claim.source}")] if claim.source else [])
+
+
+def update(claim: Claim, remark: str = "") -> Text:
+    """Its sentence, with the algorithm's formulas picked out of it."""
+    algorithm = claim.algorithm
+    sentence = update_sentence(algorithm) + remark
+    formulas = filter(None, [*algorithm.formulas, algorithm.update_with_its_step])
+    return Text(sentence, _in_pieces(sentence.replace(", with η = eta.", "."), claim, formulas, "[.,;](?: |$)"))
+
+
+def notes(claim: Claim, sentences: Iterable[str]) -> Text:
+    """They may quote a hypothesis."""
+    text = " ".join(sentences)
+    hypotheses = [part for condition in (*claim.given, *claim.all_assumed) for part in conjuncts(condition)]
+    return Text(text, _in_pieces(text, claim, hypotheses, "[ .,;]"))
+
+
+def _in_pieces(text: str, claim: Claim, formulas: Iterable[Node], ending: str) -> list[str | Node]:
+    by_text = {to_text(node): claim.with_axes(node) for node in formulas}
+    printed = "|".join(map(re.escape, sorted(by_text, key=len, reverse=True)))
+    pieces = re.split(rf"(?<= )({printed})(?={ending})", text) if by_text else [text]
+    return [by_text.get(piece, piece) for piece in pieces]
 
 
 def _quantifiers(claim: Claim) -> str:

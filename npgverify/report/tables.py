@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from npgverify.arithmetic.decimals import decimal, readable
-from npgverify.catalogue.khodadadian2021.simulation import SURVEY_STEPS, Comparison, Survey
+from npgverify.catalogue.khodadadian2021.simulation import METHODS_IN_WORDS, SURVEY_STEPS, Comparison, Survey
 from npgverify.claims.series import spread
 from npgverify.engines.trajectory import Trajectory
 from npgverify.mdp.model import MDP
@@ -58,7 +58,8 @@ def model_table(mdp: MDP) -> list[Block]:
         for s, a in pairs[:MOST_ROWS]
     ]
     headers = ["state", "action", *["copies"] * repeated, "reward", "next state"]
-    return [Table(headers, rows), *_rest(len(rows), len(pairs), "state-action pairs")]
+    copies = [Text("An action with n copies stands for n actions that are all alike.")] * repeated
+    return [Table(headers, rows), *_rest(len(rows), len(pairs), "state-action pairs"), *copies]
 
 
 def optimum_table(optimum: Optimum, most: int | None = MOST_ROWS) -> list[Block]:
@@ -74,7 +75,10 @@ def optimum_table(optimum: Optimum, most: int | None = MOST_ROWS) -> list[Block]
     ]
     delta = readable(optimum.delta) if isinstance(optimum.delta, Fraction) else "∞"
     summary = f"{model_sentence(mdp)}. V*(ρ) = {readable(optimum.value_at_rho)}, Δ = {delta}.".replace("= ≈", "≈")
-    return [Text(summary), Table(["state", "V*", "optimal actions"], rows), *_rest(len(rows), mdp.n_states, "states")]
+    meanings = "V* is the optimal value, ρ the start distribution, and Δ the least positive V* − Q*."
+    meanings += " In a dummy state every action is optimal." * bool(dummies)
+    table = Table(["state", "V*", "optimal actions"], rows)
+    return [Text(summary), table, *_rest(len(rows), mdp.n_states, "states"), Text(meanings)]
 
 
 def trajectory_table(trajectory: Trajectory, most: int = 16) -> list[Block]:
@@ -85,7 +89,9 @@ def trajectory_table(trajectory: Trajectory, most: int = 16) -> list[Block]:
     ]
     some = f" Showing {len(steps)} of {len(trajectory):,} iterates." * (len(steps) < len(trajectory))
     return [
-        Text(f"Algorithm: {trajectory.algorithm}, {trajectory.engine} engine.{some}"),
+        Text(f"Update: {trajectory.update}."),
+        Text(f"Algorithm: {trajectory.algorithm}, {trajectory.engine} engine; {trajectory.setting}.{some}"),
+        Text("The gap is V*(ρ) − V(ρ) from the start distribution ρ, and sup_gap is the largest V* − V at a state."),
         Table(["k", "gap", "sup_gap"], rows),
     ]
 
@@ -96,7 +102,8 @@ def comparison_table(comparison: Comparison) -> list[Block]:
     runs = comparison.trajectories
     steps = sorted({k for k in (0, 1, 2, 5, 10, 20, 50, last // 2, last) if k <= last})
     rows = [[str(k), *(decimal(run.gap[k] * size, 3) if k < len(run) else "" for run in runs.values())] for k in steps]
-    return [Text(f"{model_sentence(comparison.mdp)}. The error is S·(V*(ρ) - V(ρ))."), Table(["k", *runs], rows)]
+    error = f"{model_sentence(comparison.mdp)}. The error is S·(V*(ρ) - V(ρ)), for S states and the start ρ."
+    return [Text(error), Table(["k", *runs], rows), Text(METHODS_IN_WORDS)]
 
 
 def survey_table(survey: Survey) -> list[Block]:
@@ -115,6 +122,7 @@ def survey_table(survey: Survey) -> list[Block]:
             [[remark, *cells] for remark, cells in rows.items()],
         ),
         Text(f"Seeds on which each remark holds, in floats. 'Beats' means ahead from that k up to k = {SURVEY_STEPS}."),
+        Text(METHODS_IN_WORDS),
     ]
 
 

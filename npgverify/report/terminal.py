@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import os
 import re
 import sys
 from collections.abc import Iterable
@@ -26,19 +27,25 @@ _COLOURS = {
     "not-applicable": "yellow",
 }
 _PIPE_WIDTH = 130
+_WIDEST_WORD = 26
 
 
 def width() -> int:
-    return Console().width if sys.stdout.isatty() else _PIPE_WIDTH
+    return Console().width if _has_a_width() else _PIPE_WIDTH
+
+
+def _has_a_width() -> bool:
+    """Text for a pipe is not wrapped, unless COLUMNS asks for that."""
+    return sys.stdout.isatty() or os.environ.get("COLUMNS", "").isdigit()
 
 
 def show(blocks: Iterable[Block]) -> None:
-    _print(Console(width=width(), highlight=False), blocks)
+    _print(Console(width=width(), highlight=False), blocks, wraps=_has_a_width())
 
 
 def to_text(blocks: Iterable[Block]) -> str:
     buffer = io.StringIO()
-    _print(Console(file=buffer, width=110, highlight=False, force_jupyter=False), blocks)
+    _print(Console(file=buffer, width=110, highlight=False, force_jupyter=False), blocks, wraps=False)
     return buffer.getvalue()
 
 
@@ -47,39 +54,41 @@ def _plain(text: str, style: str = "") -> rich.text.Text:
     return rich.text.Text(printable(text), style)
 
 
-def _print(console: Console, blocks: Iterable[Block]) -> None:
+def _print(console: Console, blocks: Iterable[Block], *, wraps: bool) -> None:
+    room = console.width if wraps else math.inf
     for position, block in enumerate(blocks):
         if isinstance(block, Heading):
             status = _plain(block.status and f": {block.status}", _COLOURS.get(block.status, ""))
             title = rich.text.Text("\n" * bool(position)) + _plain(block.text, "bold")
-            console.print(title + status + _plain(block.after_status), soft_wrap=True)
+            console.print(title + status + _plain(block.after_status), soft_wrap=not wraps)
         elif isinstance(block, Text):
-            console.print(_plain(block.text), soft_wrap=not console.is_terminal)
+            console.print(_plain(block.text), soft_wrap=not wraps)
         elif isinstance(block, Formulas):
-            _print_formulas(console, block, 2)
+            _print_formulas(console, room, block, 2)
         elif isinstance(block, ProofLine):
             status = _plain(f": {block.status}", _COLOURS.get(block.status, ""))
-            console.print(_plain(f" {block.title}", "bold") + status, soft_wrap=not console.is_terminal)
-            _print_formulas(console, block.formulas, 4)
-            _print_wrapped(console, block.remark, " " * 4, "dim")
+            console.print(_plain(f" {block.title}", "bold") + status, soft_wrap=not wraps)
+            _print_formulas(console, room, block.formulas, 4)
+            _print_wrapped(console, room, block.remark, " " * 4, "dim")
         elif isinstance(block, Table):
             table = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1))
-            for header in block.headers:
-                table.add_column(_plain(header), overflow="fold")
+            for header, *cells in zip(block.headers, *block.rows, strict=True):
+                # An ID or a number must not be cut in two.
+                is_whole = all(" " not in cell and len(cell) <= _WIDEST_WORD for cell in cells)
+                table.add_column(_plain(header), overflow="fold", no_wrap=is_whole and len(block.headers) <= 4)
             for row in block.rows:
                 table.add_row(*(_plain(cell, _COLOURS.get(cell, "")) for cell in row))
             console.print(table)
 
 
-def _print_formulas(console: Console, block: Formulas, indent: int) -> None:
+def _print_formulas(console: Console, room: float, block: Formulas, indent: int) -> None:
     for word, node in block.lines:
         text = formula_text(node).replace("==", "=", word == "where")
-        _print_wrapped(console, text, " " * indent + (f"{word:<5} " if word else ""))
+        _print_wrapped(console, room, text, " " * indent + (f"{word:<5} " if word else ""))
 
 
-def _print_wrapped(console: Console, text: str, prefix: str, style: str = "") -> None:
+def _print_wrapped(console: Console, room: float, text: str, prefix: str, style: str = "") -> None:
     """On a terminal, lines break at spaces, or else after a product's sign. Never within a name."""
-    room = console.width if console.is_terminal else math.inf
     lines = [prefix]
     for word in re.findall(r"\S+\s*", printable(text)):
         is_long = len(prefix) + len(word) + 2 > room

@@ -12,7 +12,6 @@ from npgverify import __version__
 from npgverify.claims.verdict import Verdict
 from npgverify.errors import printable
 from npgverify.language.latex import to_latex
-from npgverify.language.printer import to_text
 from npgverify.language.tree import Node
 from npgverify.report.blocks import Block, Figure, Formulas, Heading, ProofLine, Replay, Table, Text
 from npgverify.report.documents import describe, verdict_table
@@ -68,9 +67,7 @@ def _data(content: bytes, kind: str) -> str:
 
 
 def html_of(blocks: Iterable[Block], *, page: bool) -> str:
-    """For a notebook (`page=False`) figures and files are left to their own methods."""
-    blocks = list(blocks)
-    is_a_proof = any(isinstance(block, ProofLine) for block in blocks)
+    """For a notebook (`page=False`) a model's diagram and a certificate's file are left to their own methods."""
     parts = []
     for block in blocks:
         if isinstance(block, Heading):
@@ -80,16 +77,13 @@ def html_of(blocks: Iterable[Block], *, page: bool) -> str:
         elif isinstance(block, ProofLine):
             parts.append(_proof_line(block))
         elif isinstance(block, Text):
-            parts.append(f"<p>{escaped(block.text)}</p>")
+            pieces = (escaped(one) if isinstance(one, str) else _mathml(one) for one in block.typeset or [block.text])
+            parts.append(f"<p>{''.join(pieces)}</p>")
         elif isinstance(block, Formulas):
-            rows = [
-                [word, _mathml(node) if page or is_a_proof else f"<code>{escaped(to_text(node))}</code>"]
-                for word, node in block.lines
-            ]
-            parts.append(_table([], rows, "formulas"))
+            parts.append(_table([], [[word, _mathml(node)] for word, node in block.lines], "formulas"))
         elif isinstance(block, Table):
             parts.append(_table(block.headers, [list(map(_cell, row)) for row in block.rows]))
-        elif page and isinstance(block, Figure):
+        elif isinstance(block, Figure) and (page or isinstance(block.subject, Verdict)):
             from npgverify.report.plots import rendered
 
             parts.append(
@@ -131,7 +125,6 @@ def _page(
         f"<p>{escaped(introduction)}</p>" * bool(introduction),
         _table(table.headers, rows, kind),
         html_of(notes, page=True),
-        "<p>δ is V* − V, gap is its mean under the start distribution ρ, g is V* − Q*, and H is 1/(1 − γ).</p>",
         *sections,
         f"<section><p>Made by npgverify {__version__}.</p></section>\n</body>\n</html>\n",
     ])  # fmt: skip

@@ -31,7 +31,7 @@ ENTRIES = [
             "F_mix": _objective("mix", "- H*"),
             "F_next": _objective("pi[k+1]", "- H*"),
         },
-        reading="The divergence is subtracted and scaled by H. The rivals are mixtures with the optimal policy.",
+        reading="The divergence B is subtracted and scaled by H. The rivals are mixtures with the optimal policy.",
         most_steps=4,
     ),
     entry(

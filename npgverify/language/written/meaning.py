@@ -170,7 +170,7 @@ class Meaning(Scope):
 
 
 def _count_in_words(letter: Tree) -> str:
-    return "the number of actions, A" if bare_name(letter) == "A" else "the number of states, S"
+    return "the number of actions" if bare_name(letter) == "A" else "the number of states"
 
 
 def _untransposed(tree: Tree) -> Tree | None:
