@@ -24,7 +24,16 @@ with atheris.instrument_imports(include=["npgverify.language", "npgverify.claims
 SIGNS = (
     "+ - * / ^ ** ( ) ( ) [ ] { } , , | <= < >= > == != = ≤ − · ∗ ⋆ √ ⌈ ⌉ ⌊ ⌋ ² ⁻¹ ^* 0 1 2 0.5 1e9 1e-400 j x π γ ①"
 )
-WORDS = [*SIGNS.split(), *sorted(BUILT_IN), *(f"{word}(" for word in sorted(RESERVED)), " ", " and ", " or "]
+TEX = r"\frac \sum_ \max_ \log \left \right \| \le \pi \rho \mid \sim \E_ \quad \\ \forall \cdot \hat _ ' s a t T &"
+WORDS = [
+    *SIGNS.split(),
+    *TEX.split(),
+    *sorted(BUILT_IN),
+    *(f"{word}(" for word in sorted(RESERVED)),
+    " ",
+    " and ",
+    " or ",
+]
 LEAVES = [*["k", "0", "1", "2", "0.5", "1e9", "1e-400", "1e5000", "j", "x", "V*", "π"], *sorted(BUILT_IN)]
 FORMS = [
     *(f"{{}}{sign}{{}}" for sign in ("+", "-", "*", "/", "^", "**", " - ", " * ")),
@@ -57,6 +66,7 @@ def nested(choices: Iterator[int]) -> str:
 def try_claim(text: str) -> None:
     claim = npg.Claim(text)
     assert parse(to_text(claim.statement), condition=True) == claim.statement
+    assert npg.Claim(claim.text).statement == claim.statement
     verdict = api.check(claim, MODEL, 1)
     api.to_latex(verdict)
     if verdict.certificate:

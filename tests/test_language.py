@@ -57,9 +57,9 @@ def test_sympy_claims():
     [
         ("gap <= gama", "Did you mean 'gamma'"),
         ("gap <= (H", r"\n +\^"),
-        ("gap <= 2 H", r"Write \*"),
+        ("gap <= H 2", r"Write \*"),
         ("gap", "no relation"),
-        ("gap <= __import__('os')", "Unexpected character"),
+        ("gap <= __import__('os')", "Unexpected"),
         ("gap <= H.real", "Unexpected"),
         ("gap <= 9^9^9^9", "beyond"),
         ("gap <= " + "(" * 500 + "1" + ")" * 500, "nested"),

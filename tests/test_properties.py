@@ -18,8 +18,10 @@ from npgverify.arithmetic.balls import Undefined, Unsettled, precision
 from npgverify.arithmetic.decimals import to_mpf
 from npgverify.claims.instance import Instance
 from npgverify.claims.judge import Judge
+from npgverify.language.latex import to_latex
 from npgverify.language.parser import parse
 from npgverify.language.printer import to_text
+from npgverify.language.tree import Node
 from npgverify.search.drafts import Action, Draft, batch_of
 from npgverify.search.simulation import Simulation
 
@@ -194,4 +196,23 @@ def test_print_then_parse_gives_the_same_tree():
     for seed in seeds(1000):
         generator = Generator(Random(seed))
         tree = parse(text_of(generator.condition(seed % 4, "sa", {})), condition=True)
-        assert parse(to_text(tree), condition=True) == tree == parse(to_text(tree), condition=True, printed=True)
+        assert parse(to_text(tree), condition=True) == tree
+
+
+def simplified(tree):
+    """x[k] is x, and |A| is A."""
+    args = tuple(map(simplified, tree.args))
+    is_current = tree.op == "at" and args[1] == parse("k")
+    is_a_size = tree.op == "abs" and args[0] in (parse("A"), parse("S"))
+    return args[0] if is_current or is_a_size else Node(tree.op, args, tree.value)
+
+
+def test_a_claims_text_and_its_latex_read_back_as_the_claim():
+    for seed in seeds(400):
+        generator = Generator(Random(seed))
+        claim = Claim(parse(text_of(generator.condition(seed % 4, "sa", {})), condition=True), params="c")
+        assert Claim(claim.text, params="c").statement == claim.statement, f"seed {seed}"
+        for latex in (claim.latex, to_latex(claim.statement, room=12)):
+            assert simplified(Claim(latex, params="c").statement) == simplified(claim.statement), (
+                f"seed {seed}: {latex}"
+            )

@@ -9,6 +9,7 @@ import sympy
 
 import npgverify as npg
 from npgverify import Claim, InputError, Notice
+from npgverify.language.formula import read_alone
 from npgverify.language.parser import parse
 from npgverify.language.printer import to_text
 from npgverify.language.tree import Node
@@ -39,11 +40,13 @@ from npgverify.language.tree import Node
         ("gamma^gap[k-1] + gap[k-1]^2 + (gap^2)[k-1]", "gamma^(gap[k - 1]) + gap[k - 1]^2 + (gap^2)[k - 1]"),
         ("H^2/2 + k⁻¹/2 + 10^-3*k + e^(-k)*H", "H^2/2 + k^(-1)/2 + 10^(-3)*k + e^(-k)*H"),
         ("2^-k*H + k^-2/H + gap^n + gap^(2^k) + d*(V)", "2^(-k)*H + k^(-2)/H + gap^n + gap^(2^k) + d*V"),
+        ("V*(rho) + V^*(rho)", "sum_s(rho*V_star) + sum_s(rho*V_star)"),
+        ("gap²[k-1] + V^π + A^{π*} + A*", "(gap^2)[k - 1] + V + Adv_star + Adv_star"),
         ("10e10000 + 0.01e-10000", "10e10000 + 0.01e-10000"),
     ],
 )
 def test_text_is_read_as_people_mean_it(text, reading):
-    assert to_text(parse(text)) == reading and parse(reading) == parse(text)
+    assert to_text(read_alone(text)) == reading and read_alone(reading) == read_alone(text) == parse(reading)
 
 
 @pytest.mark.parametrize(
@@ -68,14 +71,10 @@ def test_text_is_read_as_people_mean_it(text, reading):
         ("V * - gamma", ["V_star - ", "V*(-"]),
         ("gap* - H", ["gap_star - ", "gap*(-"]),
         ("A* - Adv", ["Adv_star - ", "A*(-"]),
-        ("V*(rho)", ["sum_s(rho*V_star)", "V*rho"]),
         ("sum_a(π* log(π*/π))", ["pi_star*", "'pi*"]),
         ("sum_a(pi**Q)", ["pi_star*Q", "pi^Q"]),
         ("gap^2[k-1]", ["(gap^2)[k - 1]", "gap^(2[k - 1])"]),
-        ("gap²[k-1]", ["(gap^2)[k - 1]"]),
         ("gap^-eta[0]", ["(gap^(-eta))[0]"]),
-        ("V^π", ["'V'", "(V)^pi"]),
-        ("A^{π*}", ["Adv_star"]),
         ("V^(k+1)", ["V[k + 1]", "(V)^(k + 1)"]),
         ("k^1/2", ["k^(1/", "k^(1)/"]),
         ("e^-eta*k", ["e^(-eta*", "e^(-eta)*"]),
@@ -104,8 +103,6 @@ def test_text_with_two_readings_is_refused_with_both(text, readings):
         ("eta[k] > 0", "eta_k"),
         ("sum(①, 0, k, ①) <= 0", "cannot be a name"),
         ("min(k, 1,000) > 0", "comma"),
-        ("A* <= 0", "Adv_star"),
-        ("V^*(rho) <= H", r"sum_s\(rho\*V_star\)"),
         ("gap <= exp(1e11*log(2))", "beyond"),
         ("gap <= e^(sqrt(1e30))", "beyond"),
         ("gap <= C", "for every"),
@@ -206,4 +203,4 @@ def test_every_small_product_with_a_power_is_printed_with_one_reading():
     for other, base, exponent, op in itertools.product(names, names, exponents, "*/"):
         power = Node("^", (base, exponent))
         for tree in (Node(op, (other, power)), Node(op, (power, other))):
-            assert parse(to_text(tree)) == parse(to_text(tree), printed=True) == tree
+            assert read_alone(to_text(tree)) == parse(to_text(tree)) == tree

@@ -144,7 +144,7 @@ def test_a_proof_reads_at_80_columns_and_compiles(cli, tmp_path):
     proof.step("50% <i>", " + ".join(["long_name*long_name*gamma*exp(long_name)"] * 6) + " >= 0")
     console = Console(file=io.StringIO(), width=80, force_terminal=True, color_system=None, record=True)
     report = npg.prove(proof)[0]
-    terminal._print(console, documents.describe(report))
+    terminal._print(console, documents.describe(report), wraps=True)
     text = console.export_text()
     assert max(map(len, text.splitlines())) <= 80 and text.count("long_name") == 19
     assert "<i>" not in report._repr_html_()

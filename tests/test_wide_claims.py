@@ -346,7 +346,7 @@ def test_a_methods_range_holds_whatever_is_put_for_its_parameter(options):
     assert verdict.verdict == ("not-applicable" if "parameters" in options else "not-refuted")
 
 
-@pytest.mark.parametrize("text", ["V(mu) >= 0", "entropy(rho) >= 0", "TV(d(pi), (mu + rho)/2) >= 0"])
+@pytest.mark.parametrize("text", ["V((mu + rho)/2) >= 0", "entropy(rho) >= 0", "TV(d(pi), (mu + rho)/2) >= 0"])
 def test_a_distribution_is_not_taken_for_a_policy(text):
     with pytest.raises(InputError, match="it is over states"):
         Claim(text, params="mu:distribution")

@@ -22,7 +22,7 @@ _LINE = 58
 _BETWEEN_COLUMNS = 3
 _NARROWEST = 6
 _WIDEST = 30
-_ROWS_TOGETHER = 12
+_LINES_TOGETHER = 16
 _BREAKS = ("+", "-", "=", "<", ">", r"\le", r"\ge", r"\cdot", r"\allowbreak")
 _OPTION = re.compile(r'--(step|assume) "([^"]*)"')
 _IN_WORDS = {"step": "the step", "assume": "the assumption, at every state, action and step, that"}
@@ -112,8 +112,12 @@ def _table(block: Table) -> str:
     header = _row(map(_title, block.headers, columns), columns) + r" \hline"
     opening = rf"\begin{{center}}\begin{{tabular}}{{@{{}}{''.join(one.form for one in columns)}@{{}}}}"
     pieces = []
-    for first in range(0, len(rows), _ROWS_TOGETHER):
-        pieces += [opening, header, *rows[first : first + _ROWS_TOGETHER], r"\end{tabular}\end{center}"]
+    heights = (
+        len(cell) // max(one.letters, 1) + 1 for row in block.rows for cell, one in zip(row, columns, strict=True)
+    )
+    together = max(1, _LINES_TOGETHER // max(heights, default=1))
+    for first in range(0, len(rows), together):
+        pieces += [opening, header, *rows[first : first + together], r"\end{tabular}\end{center}"]
     return "\n".join(pieces)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import html
+import re
 from collections.abc import Iterable, Sequence
 from importlib.resources import files
 from typing import TYPE_CHECKING
@@ -42,6 +43,14 @@ def _table(headers: Sequence[str], rows: Iterable[Sequence[str]], kind: str = ""
     return f'<div class="wide {kind}"><table>{head}<tbody>{body}</tbody></table></div>'
 
 
+def _displayed(node: Node) -> str:
+    return _mathml(node).replace("<math ", '<math displaystyle="true" ', 1)
+
+
+def _prose(text: str) -> str:
+    return re.sub(r"\b([πκηL])_([kb])\b", r"\1<sub>\2</sub>", escaped(text))
+
+
 def _mathml(node: Node) -> str:
     from latex2mathml.converter import convert
 
@@ -52,7 +61,7 @@ def _proof_line(line: ProofLine) -> str:
     """Its style is written in it, since a notebook has no style sheet of ours."""
     colour = _COLOURS.get(line.status, "#8a5a00")
     formulas = "".join(
-        f'<div style="overflow:auto hidden;padding:.25em 0">{word} {_mathml(node)}</div>'
+        f'<div style="overflow:auto hidden;padding:.25em 0">{word} {_displayed(node)}</div>'
         for word, node in line.formulas.lines
     )
     return (
@@ -77,10 +86,10 @@ def html_of(blocks: Iterable[Block], *, page: bool) -> str:
         elif isinstance(block, ProofLine):
             parts.append(_proof_line(block))
         elif isinstance(block, Text):
-            pieces = (escaped(one) if isinstance(one, str) else _mathml(one) for one in block.typeset or [block.text])
+            pieces = (_prose(one) if isinstance(one, str) else _mathml(one) for one in block.typeset or [block.text])
             parts.append(f"<p>{''.join(pieces)}</p>")
         elif isinstance(block, Formulas):
-            parts.append(_table([], [[word, _mathml(node)] for word, node in block.lines], "formulas"))
+            parts.append(_table([], [[word, _displayed(node)] for word, node in block.lines], "formulas"))
         elif isinstance(block, Table):
             parts.append(_table(block.headers, [list(map(_cell, row)) for row in block.rows]))
         elif isinstance(block, Figure) and (page or isinstance(block.subject, Verdict)):
