@@ -62,6 +62,9 @@ READ = {
         r"Q_\tau^\star(s,a) - Q_\tau^{(t+1)}(s,a) \le Ce^{-C(t-1)}"
     ],
     "gap <= k*(1 - gamma)^5*alpha*(1 - gamma)": [r"gap \le k(1-\gamma)^5 \alpha(1-\gamma)"],
+    "gap + gap[k + 1] <= H/eta_k[k - 1]": ["(V* − Vₖ)(ρ) + gapₖ₊₁ ≤ H/ηₖ₋₁"],
+    "V_star - V <= sum_a(pi*max(Adv, 0))": [r"(V^* - V_k)(s) \le \sum_b \pi_k(b|s) [A_k(s,b)]^+ \qquad (3.2)"],
+    "v[k + 1] <= v": [r"\boxed{v^{t+1} \le v^t} \quad (\forall s \in \mathcal{S})"],
     # Costs, which the objective's form shows, or a word.
     "gap <= (1 - 1/theta_rho)^k*(gap[0] + D0_star)": [
         r"V_\rho(\pi^{(k)}) - V_\rho^\star \le (1 - \frac{1}{\vartheta_\rho})^k"
@@ -90,6 +93,10 @@ def test_it_is_read_as_meant_and_its_latex_reads_back(meaning, text):
         (r"$gap \le H/T$ whenever $T > H$ and $\gamma \in (0, 1/2]$", ["k > H and 0 < gamma <= 1/2"]),
         (r"\eta \ge 1 \implies gap \le H/k", ["eta >= 1"]),
         ("gap <= H/k for all k", []),
+        (r"For all $k \in \mathbb{N}_0$, $gap \le H/k$.", []),
+        (r"If $\eta \ge 1$, then $gap \le H/k$ for all states s in S", ["eta >= 1"]),
+        (r"gap \le H/k, \quad k = 1, 2, \ldots, K", ["k >= 1"]),
+        ("gap ≤ H/k for all k ∈ ℕ*", ["k >= 1"]),
     ],
 )
 def test_a_condition_beside_the_bound_is_a_hypothesis(text, given):
@@ -126,6 +133,21 @@ def test_a_condition_beside_the_bound_is_a_hypothesis(text, given):
         (r"gap \le C(\gamma)", ["function", "C*"]),
         (r"\sum_{k=0}^K gap \le H", ["of this sum", "last iteration"]),
         (r"V^{\pi_k}(\rho) - V^*(\rho) \le H/k", ["(costs)", "(rewards)"]),
+        ("gap(k+1) <= gap(k)", ["gap_{k+1}", "gap*(k+1)"]),
+        (r"\langle \pi_k, A^k \rangle = 0", ["A^{(k)}", "(A)^{k}"]),
+        (r"gap \le \log |A(s)|", ["advantage", "sum_a(1)"]),
+        ("V²(s) ≥ V¹(s)", ["V^{(", "(V)^"]),
+        (r"V^*[\rho] \le H", [r"V^*(\rho)", r"V^**\rho"]),
+        (r"\max_s V^* - V_k \le H", [r"\max_s (V^* - V_k)"]),
+        ("sum_{t=0}^T-1 gap_t <= 0", ["{T-1}"]),
+        (r"gap \le \log (1-\gamma)^{-1}", [r"log((1-\gamma)^…)"]),
+        (r"gap \le \prod_{t<k} c_t / H", ["(c_t / H)", "c_t) / H"]),
+        (r"V \le \log \sum_a \pi e^{Q} / \eta", [r"/ \eta)", r") / \eta"]),
+        ("gap ≤ (1 − ρ)ᵏ", ["a rate"]),
+        (r"gap \le \sqrt{2\pi k}", ["3.14159"]),
+        (r"V_\rho(\pi^{(k+1)}) \le V_\rho(\pi^{(k)})", ["(costs)"]),
+        (r"J_{\pi_{k+1}}(s) \le J_{\pi_k}(s)", ["(costs)"]),
+        (r"J(\pi_k) \le J(\pi^*) + 1/k", ["(costs)"]),
         ("gap <= H, sup_gap <= H", [" and ", "--given"]),
         (r"gap \le H \text{ if } \rho(s) > 0 \ \forall s", ["--given", "--assume"]),
     ],
@@ -155,7 +177,14 @@ def test_two_readings_are_refused_with_both(text, readings):
         (r"\mathbb{E}[gap] \le H", "ranges over"),
         (r"|\mathcal{A}(s)| \le H", "is a set"),
         (r"gap \le \kl{p}{\pi}", "macro"),
-        (r"gap \le H \quad (3)", "label"),
+        (r"gap \le 2H^2 (3)", "label"),
+        ("Q*(s,a) = V*(s) for all a ∈ A*", "interval"),
+        ("∑_{a ∈ 𝒜*} π_k(a|s) ≥ 1", "Cannot range"),
+        (r"gap \le 1 \text{ if } k \ge 1 \\ gap \le H \text{ if } k = 0", "one line or for all"),
+        ("gap <= gamma^k-1 H", "factor 1"),
+        (r"gap \le \log_{2,3} k", "one base"),
+        (r"gap \le {1 \over 2 \over 3}", "Unexpected"),
+        (r"gap \le " + "V_" * 9000 + "k", "200 characters"),
         (r"gap \le H & k", "no relation"),
         (r"gap \le \epsilon + \varepsilon", "both be eps"),
         ("gap \\le \frac{1}{k}", "raw string"),
@@ -177,7 +206,7 @@ def test_unknown_symbols_are_named_together_and_the_advice_works():
         Claim(text, given=r"\delta > 0", step=r"\beta")
     message = str(refusal.value)
     advised = re.findall(r'^  .*?: --param "?([^ "]+)', message, re.MULTILINE)
-    expected = "v[k,s] C_1 D_0_star c[k] pi_tilde:policy nu:distribution T delta beta"
+    expected = "v[k,s] C_1 D_0_star c[k] pi_tilde:policy nu:distribution T:integer delta beta"
     assert sorted(advised) == sorted(expected.split())
     assert "for every value" in message and "npgverify list names" in message and "tighten" in message
     assert Claim(text, given=r"\delta > 0", step=r"\beta", params=advised).letters["t"] == "the iteration k"
@@ -204,6 +233,41 @@ def test_a_declared_letter_is_not_the_iteration(letter):
 def test_the_length_of_the_run_is_not_taken_for_each_step(options):
     with pytest.raises(InputError, match=r"Unknown name '[TK]'"):
         Claim("gap_T <= H", **options)
+
+
+def test_a_declared_length_still_picks_an_iterate():
+    claim = Claim(r"V^{(T)}(s) \ge V^{n+1}(s) - V_T(s)", params="T n")
+    assert claim.text == "V[T] >= V[n + 1] - V[T]"
+
+
+def test_definitions_may_follow_the_bound():
+    claim = Claim(
+        r"$\delta_{k+1} \le C \delta_k$, where $\delta_k := V^*(\rho) - V_k(\rho)$ and $C = \frac{1+\gamma}{2}$."
+    )
+    assert claim.inlined(claim.statement) == parse("gap[k + 1] <= (1 + gamma)/2*gap", condition=True)
+    assert claim.given == ()
+
+
+def test_a_definition_is_not_taken_for_a_function_of_a_policy():
+    with pytest.raises(InputError, match="takes no policy"):
+        Claim(r"f(\pi^*) - f(\pi_k) \le 1", let={r"f(\pi)": r"V^\pi(\rho)"})
+
+
+def test_costs_are_followed_through_factors_definitions_and_updates():
+    assert Claim(r"(J(\pi_k) - J^*) k \le 1").text == "gap*k <= 1"
+    assert Claim(r"\delta \le 1", let={"delta": r"V_\rho(\pi_k) - V_\rho^*"}).let["delta"] == parse("gap")
+    in_costs = r"J(\pi_k) - J^* \le H"
+    descent = r"\pi_{k+1} \propto \pi_k \exp(-\eta Q)"
+    with pytest.raises(InputError, match="two readings"):
+        Claim(in_costs, update=descent)
+    verdict = npg.check(r"J(\pi_{k+1}) \le J(\pi_k) (costs)", "bandit", 2, update=descent + " (costs)")
+    assert verdict.verdict == "holds" and "stated for costs" in npg.to_latex(verdict)
+    assert "reward" in Claim(r"J(\pi_{k+1}) \ge J(\pi_k)").letters["each value"]
+
+
+def test_an_update_whose_exponential_cancels_is_refused():
+    with pytest.raises(InputError, match="number of actions"):
+        Claim("gap <= H", update="pi_{k+1} ∝ pi_k exp(eta A)")
 
 
 def test_every_formula_of_a_claim_may_be_latex():

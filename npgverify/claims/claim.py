@@ -24,7 +24,7 @@ from npgverify.language.readings import require_clear_calls, require_clear_state
 from npgverify.language.shapes import axes, letters_of, ranges_over_a_model, require_well_formed
 from npgverify.language.tree import Node, conjuncts, free_names, name, number, substitute
 from npgverify.language.vocabulary import ALONG_THE_RUN, INFINITY, PRIMITIVES, require_known
-from npgverify.language.written.reader import Reader
+from npgverify.language.written.reader import Reader, split_definitions
 from npgverify.methods.algorithm import Algorithm
 from npgverify.methods.choosing import changed, choose
 
@@ -98,7 +98,8 @@ class Claim:
 
     def _read(self) -> list[Node]:
         """Read what a user wrote, and return it. Trees come from claims that were read before, or from certificates."""
-        reader = Reader(self.declared, self.let)
+        self.statement, defined_beside = split_definitions(self.statement, {*self.declared, *self.let})
+        reader = Reader(self.declared, self.let | defined_beside)
         self.statement, beside = reader.statement(self.statement)
         self.given = (*beside, *(reader.condition(one, is_assumed=False) for one in self.given))
         self.assume = tuple(reader.condition(one, is_assumed=True) for one in self.assume)

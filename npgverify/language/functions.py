@@ -75,7 +75,7 @@ FUNCTIONS = {
     ),
     "mismatch": Function(
         {"x": Takes.PER_STATE, "y": Takes.PER_STATE},
-        "the largest x/y over the states, where 0/0 counts as 0",
+        "the largest x/y over the states, ‖x/y‖∞, where 0/0 counts as 0",
         "max_s(if(y == 0, if(x == 0, 0, x*infinity), x/y))",
         r"\left\| \frac{#1}{#2} \right\|_{\infty}",
     ),

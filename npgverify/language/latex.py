@@ -173,8 +173,9 @@ class _Typesetter:
 
     def _before(self, left: Node, term: str) -> str:
         """A sum that comes before a term with its letter is closed, so that it does not seem to take that term in."""
-        letters = [self._letter_of(end) for end in _open_ends(left)]
-        if not any(_has_free(term, letter) for letter in letters):
+        ends = _open_ends(left)
+        shows_no_letter = any(end.op in AGGREGATES and end.args[0].op in (*FUNCTIONS, "number") for end in ends)
+        if not shows_no_letter and not any(_has_free(term, self._letter_of(end)) for end in ends):
             return self.latex(left)
         if left.op not in ("+", "-"):
             return self._enclosed(self.latex(left))

@@ -56,6 +56,10 @@ def plain_name(text: str) -> str:
     return "".join(GREEK.get(letter, letter) for letter in unicodedata.normalize("NFKC", text.strip()))
 
 
+def is_greek(word: str) -> bool:
+    return word.removeprefix("var") in GREEK.values()
+
+
 def fail(message: str, text: str, position: int) -> NoReturn:
     """Refuse the text, and point at the place."""
     before = printable(re.sub(r"\s", " ", text[max(0, position - 40) : position]))

@@ -19,7 +19,7 @@ _TYPED_SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "{": "{", "
 _RELATIONS = ("=", "==", "<", "<=", ">", ">=", "≤", "≥", "≈", "∝", "→", "+", "-", "−")
 _SPELLED = frozenset({*GREEK.values(), "Ltilde"})
 _FUNCTIONS = ("log", "exp", "max", "min")
-_PIECE = re.compile(r"[^\W\d_²Σ]+(?:_\w+)?\d*|\d+(?:[.,]\d+)*|[<>=!]=|\^\w+|.")
+_PIECE = re.compile(r"[^\W\d_²Σ]+(?:_\w+)?\d*|\d+(?:[.,]\d+)*(?:e[-+]?\d+)?|[<>=!]=|\^\w+|.")
 _AROUND = re.compile(r'(["(]*)(.*?)([.,;:"]*)', re.DOTALL)
 _LONGEST_WORD = 24
 
@@ -110,6 +110,9 @@ def _piece(before: str, piece: str, following: str) -> str:
         return f"{{}}^{{{_name(piece[1:])}}}"
     if piece in _SIGNS or piece in _TYPED_SIGNS:
         return (_SIGNS | _TYPED_SIGNS)[piece]
+    if piece[0].isdigit() and "e" in piece:
+        digits, exponent = piece.split("e")
+        return rf"{digits}\times 10^{{{int(exponent)}}}"
     if piece[0].isalpha():
         return _name(piece)
     return piece.replace("_", r"\_").replace(",", "{,}" if piece[0].isdigit() else ",")

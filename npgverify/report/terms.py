@@ -10,6 +10,7 @@ from npgverify.language.glossary import MEANINGS
 from npgverify.language.parameters import Kind, Parameter
 from npgverify.language.printer import to_text
 from npgverify.language.tree import Node, name
+from npgverify.language.written import costs
 from npgverify.report.blocks import Block, Text
 
 _KNOWN_TO_ALL = ("e",)
@@ -52,6 +53,9 @@ def _call(word: str) -> Node:
 
 
 def letters(claim: Claim) -> list[Text]:
-    """It speaks of what the user wrote, so a passage for a report leaves it out."""
+    """A passage for a report leaves out what the user typed."""
     taken = [f"{written} as {meaning}" for written, meaning in claim.letters.items()]
-    return [Text(f"Read {'; '.join(taken)}.", is_for_the_user=True)] if taken else []
+    sentences = [Text(f"Read {'; '.join(taken)}.", is_for_the_user=True)] if taken else []
+    if claim.letters.get(costs.EACH_VALUE) == costs.IN_COSTS:
+        sentences.append(Text("The bound was stated for costs. With the reward 1 − cost, its value is H − V here."))
+    return sentences

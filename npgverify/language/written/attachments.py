@@ -6,7 +6,7 @@ from npgverify.errors import quote
 from npgverify.language import notation
 from npgverify.language.functions import FUNCTIONS
 from npgverify.language.parser import RESERVED
-from npgverify.language.tokens import GREEK
+from npgverify.language.tokens import is_greek
 from npgverify.language.written.commands import GIVEN, HIDDEN_CONSTANT
 from npgverify.language.written.cursor import FACTOR, Cursor
 from npgverify.language.written.page import Page
@@ -25,14 +25,10 @@ def symbol(cursor: Cursor, *, is_a_script: bool) -> Symbol:
     first = cursor.place
     cursor.place += 1
     found = Symbol(first, cursor.place, cursor.page.tokens[first])
-    is_macro = found.head.written.startswith("\\") and len(found.head.text) > 1
-    if is_macro and cursor.token.text == "{" and found.head.touches(cursor.token) and not _is_greek(found.head.text):
+    is_macro = found.head.written == "\\" + found.head.text and len(found.head.text) > 1
+    if is_macro and cursor.token.text == "{" and found.head.touches(cursor.token) and not is_greek(found.head.text):
         cursor.page.fail(f"{quote(found.head.written)} is a macro that only its paper defines. Write it out.", first)
     return with_attachments(cursor, found, is_a_script=is_a_script)
-
-
-def _is_greek(word: str) -> bool:
-    return word.removeprefix("var") in GREEK.values()
 
 
 def with_attachments(cursor: Cursor, found: Symbol, *, is_a_script: bool = False) -> Symbol:
@@ -227,7 +223,21 @@ def _at_arguments(cursor: Cursor, found: Symbol) -> bool:
         return False
     if found.arguments:
         return all(_is_a_place(page, *stretch) for stretch in stretches)
-    return is_called or len(stretches) > 1 or _is_one_symbol(page, *stretches[0])
+    is_an_operator = found.is_bare and found.head.written.startswith("\\operatorname")
+    return is_called or is_an_operator or len(stretches) > 1 or _is_one_symbol(page, *stretches[0])
+
+
+def evaluated_at(cursor: Cursor) -> list[Tree]:
+    """The (s, a) or the (ρ) after a bracket, as in (V* - V)(ρ), if there is one."""
+    if cursor.token.text != "(" or cursor.token.is_apart:
+        return []
+    page = cursor.page
+    stretches = arguments_in(page, cursor.place + 1, page.closer[cursor.place])
+    is_a_start = cursor.ahead(1).text in ("rho", "mu", "nu") and cursor.ahead(2).text == ")"
+    if not (is_a_start or all(_is_a_place(page, *stretch) for stretch in stretches)):
+        return []
+    cursor.skip_bracket()
+    return [cursor.whole(*stretch) for stretch in stretches]
 
 
 def _is_a_place(page: Page, first: int, last: int) -> bool:

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import NamedTuple
 
 from npgverify.language.expansion import in_primitives
 from npgverify.language.tree import CONDITIONS, RELATIONS, Node, free_names, joined
 from npgverify.language.vocabulary import ALONG_THE_RUN
-from npgverify.language.written.commands import BREAK, CONDITION, DOTS, NEW_LINE
+from npgverify.language.written.commands import BREAK, CONDITION, DOTS, NEW_LINE, TIMES
 from npgverify.language.written.grammar import Grammar
 from npgverify.language.written.names import ANY_POLICY
 from npgverify.language.written.page import Page
 from npgverify.language.written.scope import Scope
-from npgverify.language.written.syntax import Chain, Tree
+from npgverify.language.written.syntax import Chain, Number, Symbol, Tree
 from npgverify.language.written.words import ITERATION_LETTERS
 
 IMPLIES = "⟹"
 _SEPARATORS = (",", ";", ":", BREAK, NEW_LINE, "∀", CONDITION, IMPLIES)
-_OF_A_DOMAIN = frozenset({"s", "a", "'", "∈", "S", "A", "N", "R", "*", ",", "(", ")", "and", "rho", "Delta"})
+_OF_A_DOMAIN = frozenset({"s", "a", "'", "∈", "S", "A", "N", "R", "×", ",", "(", ")", "and", "rho", "Delta", "Pi"})
+_POSITIVE_INTEGERS = ("N+", "N*", "N⋆", "Z+", "N>0", "N>=1", "Z>0")
 
 
 class Clause(NamedTuple):
@@ -37,7 +39,8 @@ def clauses_of(page: Page) -> Clauses:
     grammar = Grammar(page, 0, len(page.tokens))
     stretches = _stretches(page)
     if len(stretches) <= 1:
-        return Clauses([Clause(grammar.whole(0, len(page.tokens)), frozenset(), False)], [])
+        stretch = stretches[0] if stretches else (0, len(page.tokens))
+        return Clauses([Clause(grammar.whole(*stretch), frozenset(), False)], [])
     found = Clauses([], [])
     end_of_last = 0
     while stretches:
@@ -45,6 +48,9 @@ def clauses_of(page: Page) -> Clauses:
         before = frozenset(token.text for token in page.tokens[end_of_last:first])
         if _is_a_domain(page, first, last) and ("∀" in before or found.quantifiers or _has(page, first, last, "∈")):
             found.quantifiers.append(first)
+        elif _is_from_one(page, first, last):
+            ends = [grammar.whole(first, first + 1), Number(first, last, Fraction(1))]
+            found.relations.append(Clause(Chain(first, last, [">="], ends), before | {"∀"}, False))
         else:
             tree = grammar.whole(first, last)
             if length := _enumeration(page, first, last, stretches):
@@ -54,6 +60,20 @@ def clauses_of(page: Page) -> Clauses:
             following = page.tokens[last : stretches[0][0]] if stretches else []
             found.relations.append(Clause(tree, before, any(token.text == IMPLIES for token in following)))
         end_of_last = last
+    return found
+
+
+def definitions_in(page: Page) -> dict[str, tuple[Symbol, int]]:
+    """Those of 'where C = … and D := …': each one's symbol and end, by its name."""
+    start = next((place for place, token in enumerate(page.tokens) if "where" in token.written.lower()), None)
+    if start is None or page.tokens[start].text != CONDITION or start not in page.outermost(0, len(page.tokens)):
+        return {}
+    found = {}
+    for first, last in page.split(start + 1, len(page.tokens), (*_SEPARATORS, "and")):
+        sides = page.split(first, last, ("==", ":="))
+        symbol = Grammar(page, first, last).whole(*sides[0]) if len(sides) == 2 else None
+        if isinstance(symbol, Symbol) and all(script.spelling for script in symbol.scripts):
+            found[symbol.spelled(symbol.scripts)] = symbol, last
     return found
 
 
@@ -75,10 +95,34 @@ def _has(page: Page, first: int, last: int, sign: str) -> bool:
 def _is_a_domain(page: Page, first: int, last: int) -> bool:
     """Such as 's ∈ 𝒮', '(s, a)', 'k ∈ ℕ' or a parameter's name."""
     own = {*page.declared, *ITERATION_LETTERS, *(["pi"] if ANY_POLICY in page.declared else [])}
-    texts = [token.text for token in page.tokens[first:last]]
+    texts = ["×" if token.written in TIMES else token.text for token in page.tokens[first:last]]
+    if _set_of_steps(page, first, last) == "N0":
+        return True
     has_an_interval = "∈" in texts and texts[texts.index("∈") + 1 :][:1] == ["("]
     is_for_integers = "N" in texts and texts[0] not in ITERATION_LETTERS
     return bool(texts) and set(texts) <= _OF_A_DOMAIN | own and not (has_an_interval or is_for_integers)
+
+
+def _set_of_steps(page: Page, first: int, last: int) -> str:
+    """The set of 'k ∈ ℕ₀', without the marks of its scripts."""
+    if page.token(first).text not in ITERATION_LETTERS or page.token(first + 1).text != "∈":
+        return ""
+    return "".join(token.text for token in page.tokens[first + 2 : last] if token.text not in ("_", "^", "{", "}"))
+
+
+def _is_from_one(page: Page, first: int, last: int) -> bool:
+    """k ∈ ℕ⁺, or k ∈ [K] for any K."""
+    steps = _set_of_steps(page, first, last)
+    return steps in _POSITIVE_INTEGERS or (steps[::2] == "[]" and _is_any_length(page, steps[1]))
+
+
+def _is_any_length(page: Page, letter: str) -> bool:
+    """Whether it is the length of the run, of which nothing else is said."""
+    return (
+        letter in ("T", "K", "N")
+        and letter not in page.declared
+        and [token.text for token in page.tokens].count(letter) == 1
+    )
 
 
 def _enumeration(page: Page, first: int, last: int, later: list[tuple[int, int]]) -> int:
@@ -89,7 +133,8 @@ def _enumeration(page: Page, first: int, last: int, later: list[tuple[int, int]]
     for count, (begin, end) in enumerate(later[:4], 1):
         item = [token.text for token in page.tokens[begin:end]]
         if item == [DOTS]:
-            return count
+            ends = [page.tokens[begin].text for begin, end in later[count : count + 1] if end == begin + 1]
+            return count + (bool(ends) and _is_any_length(page, ends[0]))
         if item != [str(int(start[2][:9]) + count)]:
             break
     return 0
@@ -108,6 +153,8 @@ def statement_and_hypotheses(scope: Scope, clauses: Clauses) -> tuple[Node, list
             scope.fail(f"{scope.quoted(clause.tree)} is no relation. {advice}", clause.tree)
     stated = _stated(scope, nodes)
     hypotheses = [clause for clause in relations if clause not in stated]
+    if len(stated) > 1 and hypotheses:
+        scope.fail("This condition may be for one line or for all. Check each line by itself.", hypotheses[0].tree)
     for clause in hypotheses:
         is_quantified = any(_belongs_to(scope.page, place, clause, relations) for place in clauses.quantifiers)
         if is_quantified and scope.names.shape(nodes[clause]) and not _is_about_numbers(scope, nodes[clause]):

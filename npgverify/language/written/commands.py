@@ -11,6 +11,7 @@ GIVEN = "∣"
 """The bar of π(a | s)."""
 CONDITION = "whenever"
 DOTS = "…"
+TIMES = ("×", "\\times")
 
 
 def _each(meaning: str, spellings: str) -> dict[str, str]:
@@ -74,12 +75,17 @@ WORDS = {
     **_each("and", "and"),
     **_each("or", "or"),
     **_each("else", "else"),
+    **_each("∈", "in"),
     **_each("∀", "for forall"),
-    **_each(CONDITION, "whenever when if where provided given"),
+    **_each(CONDITION, "whenever when if where with provided given"),
     **_each("⟹", "implies then"),
 }
-AFTER_A_WORD = frozenset({"all", "every", "each", "any", "that"})
+AFTER_A_WORD = frozenset(
+    {"all", "every", "each", "any", "that"}
+    | {noun + plural for noun in ("state", "action", "iteration", "step") for plural in ("", "s")}
+)
 """They add nothing to 'for' or 'provided'."""
+WORDS |= {word.capitalize(): sign for word, sign in WORDS.items() if sign in ("∀", CONDITION, "⟹")}
 ACCENTS = {
     **_each("tilde", "\\tilde \\widetilde \u0303"),
     **_each("hat", "\\hat \\widehat \u0302"),
@@ -89,7 +95,7 @@ ACCENTS = {
 SIZES = r"left|right|middle|[Bb]igg?[lrm]?"
 LOOKS = (
     r"displaystyle|textstyle|scriptstyle|limits|nolimits|nonumber|notag|qedhere|allowbreak|mathop|substack|ensuremath"
-    r"|mathrm|mathit|mathbf|mathsf|boldsymbol|bm|bf|pmb"
+    r"|mathrm|mathit|mathbf|mathsf|boldsymbol|bm|bf|pmb|boxed"
 )
 """They change only how a formula looks."""
 UPRIGHT = r"mathrm|mathit|mathsf|mathtt|operatorname\*?|text|textrm|textit|textup|textsf|textnormal|mbox"

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from npgverify.language.tree import Node, conjuncts, name, number
-from npgverify.language.written.scope import Scope
+from npgverify.language.tree import CONDITIONS, Node, conjuncts, name, number
+from npgverify.language.written.scope import Notation, Scope
 
 COSTS = "costs"
 REWARDS = "rewards"
-_OF_A_POLICY = {"V": "V", "soft_V": "V", "Q": "Q", "soft_Q": "Q"}
-_OPTIMAL = {f"{value}_star": family for value, family in _OF_A_POLICY.items()}
+_OF_A_POLICY = ("V", "soft_V", "Q", "soft_Q")
+_OPTIMAL = tuple(f"{value}_star" for value in _OF_A_POLICY)
+_GAPS = ("gap", "state_gap", "sup_gap")
+EACH_VALUE = "each value"
+IN_COSTS = "a cost, to be minimised (for rewards, end the formula with '(rewards)')"
 _KEEPING_SIGN = ("sum_s", "max_s", "min_s", "sum_a", "max_a", "min_a", "sum", "min_over", "max_over")
 
 
@@ -41,28 +44,58 @@ def difference(scope: Scope, left: Node, right: Node) -> Node:
     return gap if start == name("rho") else Node("sum_s", (Node("*", (start, gap)),))
 
 
+def convention_of(scope: Scope, node: Node, *, beside_costs: bool) -> str:
+    """Of a formula that does not say, and was read in rewards. Nothing if it is unclear.
+
+    `beside_costs` is whether the statement that it belongs to is in costs.
+    """
+    has_values = any(_word(part) in (*_OF_A_POLICY, *_OPTIMAL, "Adv") for part in node.walk())
+    is_as_in_a_paper = bool(scope.notations) or (has_values and (scope.page.is_latex or "∝" in scope.page.text))
+    if beside_costs and is_as_in_a_paper:
+        return ""
+    if not scope.notations:
+        return REWARDS
+    # A definition of V - V* is a gap, which is bounded from above.
+    statement = node if node.op in CONDITIONS else Node("<=", (node, number(1)))
+    if suggests_costs(statement):
+        is_one_gap = _bounds(statement, 1, on_one_side=True)
+        return COSTS if is_one_gap and scope.notations != {Notation.LABELLED} else ""
+    if _bounds(statement, -1):
+        return REWARDS
+    if Notation.USUALLY_COSTS in scope.notations:
+        return ""
+    if not any(_word(part) in (*_OPTIMAL, *_GAPS) for part in node.walk()):
+        scope.took(EACH_VALUE, "a reward, to be maximised (for costs, end the formula with '(costs)')")
+    return REWARDS
+
+
 def suggests_costs(statement: Node) -> bool:
     """Whether it bounds V - V* from above. With rewards that is never positive, so the bound would say nothing."""
-    return any(map(_bounds_a_shortfall, conjuncts(statement)))
+    return _bounds(statement, 1)
 
 
-def _bounds_a_shortfall(relation: Node) -> bool:
-    if relation.op not in ("<=", "<", ">=", ">"):
-        return False
-    small, large = relation.args if relation.op[0] == "<" else relation.args[::-1]
-    lower = list(_terms(small, 1))
-    upper = list(_terms(large, 1))
-    has_a_margin = any(sign > 0 and _word(term) not in _OPTIMAL and term != number(0) for term, sign in upper)
-    for family in ("V", "Q"):
-        signs = {sign for term, sign in lower if _OF_A_POLICY.get(_word(term)) == family}
-        optima = [(term, -sign) for term, sign in lower] + upper
-        if (
-            signs == {1}
-            and has_a_margin
-            and any(sign > 0 and _OPTIMAL.get(_word(term)) == family for term, sign in optima)
-        ):
+def _bounds(statement: Node, direction: int, *, on_one_side: bool = False) -> bool:
+    """Whether it bounds V - V* from above, or with the direction -1 V* - V."""
+    for relation in conjuncts(statement):
+        if relation.op not in ("<=", "<", ">=", ">"):
+            continue
+        small, large = relation.args if relation.op[0] == "<" else relation.args[::-1]
+        lower = list(_terms(small, 1))
+        upper = list(_terms(large, -1))
+        if direction < 0 and _has_a_difference(lower + upper, lower + upper, direction):
+            return True
+        has_a_margin = any(sign < 0 and _word(term) not in _OPTIMAL and term != number(0) for term, sign in upper)
+        if has_a_margin and _has_a_difference(lower, lower if on_one_side else lower + upper, direction):
             return True
     return False
+
+
+def _has_a_difference(values: list[tuple[Node, int]], optima: list[tuple[Node, int]], direction: int) -> bool:
+    for family in _OF_A_POLICY:
+        signs = {sign for term, sign in values if _word(term) == family}
+        if signs == {direction} and (f"{family}_star", -direction) in ((_word(term), sign) for term, sign in optima):
+            return True
+    return direction < 0 and any(_word(term) in _GAPS and sign > 0 for term, sign in values)
 
 
 def _word(term: Node) -> str:
@@ -70,7 +103,7 @@ def _word(term: Node) -> str:
 
 
 def _terms(node: Node, sign: int) -> Iterator[tuple[Node, int]]:
-    """Through sums, means and the last factor of each product."""
+    """Through sums and means, and through the factor of a product that has a value in it."""
     if node.op in ("+", "-"):
         yield from _terms(node.args[0], sign)
         yield from _terms(node.args[1], sign if node.op == "+" else -sign)
@@ -79,7 +112,10 @@ def _terms(node: Node, sign: int) -> Iterator[tuple[Node, int]]:
     elif node.op in ("/", "at"):
         yield from _terms(node.args[0], sign)
     elif node.op == "*":
-        yield from _terms(node.args[1], -sign if node.args[0].op == "neg" else sign)
+        other, factor = node.args
+        if not any(_word(part) in (*_OF_A_POLICY, *_OPTIMAL, *_GAPS) for part in factor.walk()):
+            factor, other = node.args
+        yield from _terms(factor, -sign if other.op == "neg" else sign)
     elif node.op in _KEEPING_SIGN:
         yield from _terms(node.args[-1], sign)
     else:

@@ -15,6 +15,7 @@ from npgverify.language.written.syntax import (
     BESIDE,
     Bracket,
     Chain,
+    Evaluated,
     Indexed,
     Number,
     Operation,
@@ -83,6 +84,8 @@ class Grammar(Cursor):
             elif self._at_an_index(tree):
                 index = self.whole(*self._index())
                 tree = Indexed(tree.first, self.place, tree, index)
+            elif isinstance(tree, Bracket) and not is_a_script and (arguments := attachments.evaluated_at(self)):
+                tree = Evaluated(tree.first, self.place, tree, arguments)
             else:
                 return tree
 
@@ -178,7 +181,7 @@ class Grammar(Cursor):
         opening = self.token.text
         first, last = self.skip_bracket()
         signs = [self.page.tokens[place].text for place in self.page.outermost(first, last)]
-        if "\\over" in signs:
+        if signs.count("\\over") == 1:
             sides = [self.whole(*side) for side in self.page.split(first, last, ["\\over"])]
             return Bracket(start, self.place, "\\frac", [Operation(first, last, "/", sides)])
         if "else" in signs or "∀" in signs:
@@ -270,7 +273,10 @@ class Grammar(Cursor):
         else:
             tree = self._open_ended(function, first)
         if script is None:
+            products.require_clear_power(self, tree)
             return tree
+        if len(script.parts) != 1:
+            self.page.fail("A logarithm has one base or one power.", first)
         if not script.is_raised:
             return Operation(first, self.place, "logarithm", [tree, *script.parts])
         if not isinstance(script.parts[0], Number):

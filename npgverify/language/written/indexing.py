@@ -62,8 +62,9 @@ def _is_an_exponent(scope: Scope, node: Node, script: Script, symbol: Symbol) ->
     if script.brackets == "{(":
         return False
     is_own = node.value not in BUILT_IN and node.value not in scope.position.counters.values()
-    is_a_sequence = scope.names.places(node) or node.value not in scope.names.defined
-    if is_own and is_a_sequence and free_names(index) and scope.page.is_latex:
+    if is_own and free_names(index) and scope.page.is_latex:
+        if scope.names.places(node) or node.value != symbol.spelled([]):
+            return False
         scope.two_readings(symbol, f"{node.value}_{{{to_text(index)}}}", f"({node.value}_k)^{{{to_text(index)}}}")
     return True
 
@@ -89,9 +90,14 @@ def _steps_of_policies(scope: Scope, node: Node, policies: list[Tree], symbol: S
     nodes = list(map(scope.node, policies))
     steps = [step for step in map(labels.iteration_of, nodes) if step]
     is_a_step = len(steps) == len(nodes) == 1 and scope.names.changes(node)
+    spelled = "_".join([node.value, *(["k"] if is_a_step else map(to_text, nodes))])
+    scope.names.require_one_symbol(node.value, spelled, scope.page.shown(symbol))
     if is_a_step:
         return steps
-    spelled = "_".join([node.value, *(to_text(one) for one in nodes)])
-    scope.names.require_one_symbol(node.value, spelled, scope.page.shown(symbol))
+    if node.value in scope.names.defined and scope.names.changes(node):
+        parts = set(scope.names.inlined(node).walk())
+        if not all(labels.iteration_of(one) or scope.names.inlined(one) in parts for one in nodes):
+            advice = "A definition is one formula, and takes no policy. Write this one out, or give it its own name."
+            scope.fail(f"{scope.quoted(symbol)} is not what {node.value} was defined as. {advice}", symbol)
     scope.took(scope.page.shown(symbol), f"your {node.value}")
     return []

@@ -17,7 +17,7 @@ from npgverify.language.written.syntax import Mark, Symbol, Tree, bare_name
 from npgverify.language.written.words import ITERATION_LETTERS
 
 STARTS = ("rho", "mu", "nu")
-_COUNTS = ("n", "N", "m", "i", "j", "l")
+COUNTS = ("n", "N", "m", "i", "j", "l")
 _POLICIES = ("p", "q")
 _POLYNOMIAL = ("name", "number", "+", "-", "*")
 
@@ -68,7 +68,7 @@ def presume(scope: Scope, tree: Tree) -> None:
         scope.names.unknown[word] = Unknown(written, Parameter(word, Kind.DISTRIBUTION, "s"))
     elif word in _POLICIES:
         scope.names.unknown[word] = Unknown(written, Parameter(word, Kind.POLICY, "sa"))
-    elif word in _COUNTS:
+    elif word in COUNTS:
         hint = f"If it is the iteration, give --let {word}=k."
         scope.names.unknown[word] = Unknown(written, Parameter(word, Kind.INTEGER), hint)
 
@@ -94,16 +94,16 @@ def _is_an_iteration(scope: Scope, node: Node) -> bool:
 
 
 def counts_steps(scope: Scope, node: Node) -> bool:
-    """Whether it is a polynomial in k, counters and integers."""
+    """Whether it is a polynomial in k, counters, integers, and letters such as T and n that are used to count."""
     inlined = scope.names.inlined(node)
     counters = {"k", *scope.position.counters.values()} - scope.position.tables
-    parameters = (scope.names.parameter(key) for key in free_names(inlined) - counters)
+    parameters = (scope.names.parameter(key) for key in free_names(inlined) - counters - {*ITERATION_LETTERS, *COUNTS})
     has_integers = all(one is not None and one.kind is Kind.INTEGER for one in parameters)
     is_whole = all(part.op != "number" or part.value.denominator == 1 for part in inlined.walk())
     return has_integers and is_whole and all(part.op in _POLYNOMIAL for part in inlined.walk())
 
 
-def use_places(scope: Scope, node: Node, places: Sequence[Tree], symbol: Symbol) -> None:
+def use_places(scope: Scope, node: Node, places: Sequence[Tree], symbol: Tree) -> None:
     """Check the s and the a of Q(s, a), which the language leaves unwritten."""
     used = [axis for axis in map(scope.use_place, places) if axis]
     if len(set(used)) < len(used):

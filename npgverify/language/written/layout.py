@@ -26,8 +26,7 @@ def ends_an_operand(token: Token) -> bool:
 
 def without_layout(tokens: list[Token], declared: Collection[str]) -> list[Token]:
     tokens = _with_words(_without_braces_around_signs(tokens), declared)
-    while tokens and tokens[-1].text in (*_GAPS, ".", ",", ";"):
-        tokens.pop()
+    tokens = _without_last_bracket(_without_punctuation(tokens))
     kept: list[Token] = []
     has_a_relation = False
     for place, token in enumerate(tokens):
@@ -36,6 +35,23 @@ def without_layout(tokens: list[Token], declared: Collection[str]) -> list[Token
         has_a_relation |= token.text in RELATIONS
         kept.append(token)
     return kept
+
+
+def _without_punctuation(tokens: list[Token]) -> list[Token]:
+    while tokens and tokens[-1].text in (*_GAPS, ".", ",", ";"):
+        tokens.pop()
+    return tokens
+
+
+def _without_last_bracket(tokens: list[Token]) -> list[Token]:
+    """An equation's number, set apart at the end, is dropped. So are the brackets of (∀s)."""
+    texts = [token.text for token in tokens]
+    if texts[-4:-2] == [BREAK, "("] and tokens[-2].kind == "number" and texts[-1] == ")":
+        return _without_punctuation(tokens[:-4])
+    opening = next((place for place, pair in enumerate(itertools.pairwise(texts)) if pair == ("(", "∀")), None)
+    if opening is not None and texts[-1] == ")":
+        return [*tokens[:opening], *tokens[opening + 1 : -1]]
+    return tokens
 
 
 def _without_braces_around_signs(tokens: list[Token]) -> list[Token]:

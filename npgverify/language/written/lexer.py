@@ -33,12 +33,13 @@ _TOKEN = re.compile(
     rf"|(?P<number>{NUMBER})"
     rf"|(?P<script>[{RAISED}]+|[{LOWERED}]+)"
     r"|(?P<sign>\*\*|\.\.\.|=>|[<>=!:]=|[-+*/^_()\[\]{},;:.<>=|'≤⩽≦≥⩾≧≠−–·⋅∙×∗÷∕⁄∧∨√⌈⌉⌊⌋⋆★′’‖∥∣⟨⟩∞∈∼∝⊤∀⟹⇒←≔…⋯𝔼𝟙])"
-    rf"|(?P<word>{_LETTER}(?:[^\W{RAISED}]|[\u0302-\u0305])*)"
+    rf"|(?P<word>{_LETTER}(?:[^\W{RAISED}]|[\u0302-\u0305{LOWERED}])*)"
 )
 _UNDERSCORED = re.compile(r"(?P<word>_[A-Za-z0-9_]*)")
 _COMMENT = re.compile(r"(?:^|(?<=\s))%.*|(?<!\\)%(?=.*\n).*")
 # What is left of \frac, \rho or \tau in a string that took the backslash for an escape.
 _SWALLOWED = re.compile(r"[\a\b\f\v\r][a-z]|\t(?:au|ext|ilde|frac|heta|imes|op)|\n(?:u\b|orm|eq\b|onumber)")
+_LONGEST_RUN = 200
 _LETTER_IN_FONT = {"H": "entropy", "O": "O", "P": "P"}
 
 
@@ -64,7 +65,8 @@ class _Lexer:
         self.words = words
         self.tokens: list[Token] = []
         self._is_apart = False
-        self._size = ""
+        self._size: Token | None = None
+        r"""The \left or the like before the next token."""
 
     def read(self, text: str, offset: int, *, upright: bool = False) -> None:
         position = 0
@@ -87,9 +89,11 @@ class _Lexer:
         fail(f"Unexpected character {quote(written)}.", self.text, start)
 
     def _add(self, token: Token) -> None:
+        if self._size:
+            token = token._replace(start=self._size.start, written=self.text[self._size.start : token.end])
         self.tokens.append(token._replace(is_apart=self._is_apart))
         self._is_apart = False
-        self._size = ""
+        self._size = None
 
     def _take(self, match: re.Match[str], start: int, *, upright: bool) -> None:
         kind = match.lastgroup
@@ -97,11 +101,11 @@ class _Lexer:
         if kind == "thin":
             self._thin_space(written, start)
         elif kind == "size":
-            self._size = written
+            self._size = Token("sign", written, start, written)
         elif kind in ("line", "break"):
             self._add(Token("sign", NEW_LINE if kind == "line" else BREAK, start, written))
         elif kind == "upright":
-            self.read(match["words"].replace("\\_", "_"), start + match.start("words") - match.start(), upright=True)
+            self._upright(match, start)
         elif kind == "font":
             self._add(_in_font(match["letter"], match["face"], start, written))
         elif kind == "bold":
@@ -116,6 +120,12 @@ class _Lexer:
             self._script(written, start)
         elif kind == "word":
             self._word(written, start, upright=upright)
+
+    def _upright(self, match: re.Match[str], start: int) -> None:
+        count = len(self.tokens)
+        self.read(match["words"].replace("\\_", "_"), start + match.start("words") - match.start(), upright=True)
+        if len(self.tokens) == count + 1:
+            self.tokens[-1] = self.tokens[-1]._replace(start=start, written=match[0])
 
     def _thin_space(self, written: str, start: int) -> None:
         if written == "~" and not is_latex(self.text):
@@ -133,11 +143,12 @@ class _Lexer:
         self._add(Token("sign", text, start, written, style=side))
 
     def _side_of_bar(self, written: str) -> str:
-        if self._size.endswith(("left", "l")) or written in ("\\lvert", "\\lVert"):
+        size = self._size.text if self._size else ""
+        if size.endswith(("left", "l")) or written in ("\\lvert", "\\lVert"):
             return "left"
-        if self._size.endswith(("right", "r")) or written in ("\\rvert", "\\rVert"):
+        if size.endswith(("right", "r")) or written in ("\\rvert", "\\rVert"):
             return "right"
-        return "middle" if self._size.endswith(("middle", "m")) else ""
+        return "middle" if size.endswith(("middle", "m")) else ""
 
     def _command(self, written: str, start: int) -> None:
         if written in commands.REFUSED:
@@ -159,6 +170,8 @@ class _Lexer:
         self._add(Token("sign", "}", start, written))
 
     def _word(self, written: str, start: int, *, upright: bool) -> None:
+        if len(written) > _LONGEST_RUN:
+            fail(f"A run of letters and subscripts may have {_LONGEST_RUN} characters.", self.text, start)
         after_a_mark = bool(self.tokens) and self.tokens[-1].text in ("_", "^")
         for piece in self.words.pieces(written, upright=upright, is_a_script=after_a_mark):
             if piece[0] in LOWERED:

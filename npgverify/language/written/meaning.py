@@ -5,16 +5,16 @@ from __future__ import annotations
 import itertools
 from dataclasses import replace
 
-from npgverify.language.functions import Takes
 from npgverify.language.printer import to_text
 from npgverify.language.tree import Node, joined, name, number
 from npgverify.language.vocabulary import BUILT_IN
-from npgverify.language.written import calls, costs, labels, norms, powers, quantities, reductions, symbols
+from npgverify.language.written import calls, costs, doubts, labels, norms, powers, quantities, reductions, symbols
 from npgverify.language.written.scope import Scope
 from npgverify.language.written.syntax import (
     BESIDE,
     Bracket,
     Chain,
+    Evaluated,
     Indexed,
     Number,
     Operation,
@@ -48,6 +48,8 @@ class Meaning(Scope):
                 return self._scripted(tree)
             case Indexed():
                 return self._indexed(tree)
+            case Evaluated():
+                return self._evaluated(tree)
             case Reduction():
                 return reductions.reduced(self, tree)
         self.fail(f"Unexpected {self.quoted(tree)}.", tree)
@@ -66,6 +68,8 @@ class Meaning(Scope):
     def _operation(self, tree: Operation) -> Node:
         if tree.op == BESIDE:
             return self._beside(tree)
+        if tree.op in ("+", "-"):
+            doubts.require_closed_reduction(self, *tree.args)
         if tree.op == "-":
             return costs.difference(self, *map(self.number, tree.args))
         if tree.op in _OPERATORS:
@@ -81,27 +85,8 @@ class Meaning(Scope):
             product = norms.inner_product(self, [row, right], tree)
             return product if last is left else Node("*", (self.number(left.args[0]), product))  # type: ignore[attr-defined]
         node = Node("*", (self.number(left), self.number(right)))
-        if isinstance(last, Symbol | Scripted):
-            self._require_no_operator(last, right)
+        doubts.require_a_product(self, last, right)
         return node
-
-    def _require_no_operator(self, left: Symbol | Scripted, right: Tree) -> None:
-        """TV, μV and x^T y may be products of a matrix and a vector."""
-        scripts = [left.script] if isinstance(left, Scripted) else left.superscripts
-        is_bound = self.position.state.is_bound
-        may_be_transposed = any(script.spelling == "T" for script in scripts) and self.names.places(self.node(left))
-        is_an_operator = isinstance(left, Symbol) and left.head.text == "T" and "T" not in self.names.declared
-        is_a_row = isinstance(left, Symbol) and not (left.arguments or is_bound or self.position.is_in_a_norm)
-        is_a_row = is_a_row and self.names.is_certainly(self.node(left), Takes.DISTRIBUTION)
-        if not (may_be_transposed or is_an_operator or is_a_row) or not self.names.places(self.node(right)):
-            return
-        if isinstance(left, Symbol) and left.arguments:
-            return
-        factor = self.page.shown(right)
-        other = f"a sum over states or actions, as in ⟨…, {factor}⟩"
-        if is_an_operator:
-            other = f"the Bellman operator, max_a(reward + gamma*next({factor}))"
-        self.two_readings(left, other, f"{self.page.shown(left)}*{factor}")
 
     def _chain(self, tree: Chain) -> Node:
         sides = itertools.pairwise(map(self.node, tree.sides))
@@ -132,14 +117,14 @@ class Meaning(Scope):
         if isinstance(base, Scripted) and base.script.is_raised and not script.is_raised:
             # ‖x‖²_∞
             return powers.power(self, self.node(replace(tree, base=base.base)), base.script, tree)
+        if script.spelling == "plus":
+            return Node("max", (self.number(base), number(0)))
         if script.is_raised:
             if isinstance(base, Scripted) and base.script.is_raised:
                 self.fail(f"{self.quoted(tree)} has two exponents. Put one power in brackets.", tree)
             return powers.power(self, self.number(base), script, tree)
         if isinstance(base, Bracket) and base.opening in ("‖", "|"):
             return norms.norm(self, base, script)
-        if script.spelling == "plus":
-            return Node("max", (self.number(base), number(0)))
         match script.parts:
             case [Operation(op=":=", args=[Symbol(head=head), index])] if head.text == "k":
                 return self._at(base, index)
@@ -155,6 +140,7 @@ class Meaning(Scope):
         is_labelled = isinstance(tree.base, Symbol) and not tree.base.is_bare
         if labels.counts_steps(self, index) and self.names.changes(base) and base != name("k") and not is_labelled:
             return Node("at", (base, index))
+        doubts.require_no_start(self, tree.base, tree.index)
         is_factor = base.op == "name" and (base.value in BUILT_IN or not labels.counts_steps(self, index))
         is_safe = self.page.token(tree.last).text != "^" and self.page.token(tree.first - 1).text not in ("/", "log")
         if not (is_safe and (is_factor or is_labelled)):
@@ -162,6 +148,19 @@ class Meaning(Scope):
                 tree, f"{to_text(base)} at the iteration {to_text(index)}", "a product, written with \\cdot"
             )
         return Node("*", (base, index))
+
+    def _evaluated(self, tree: Evaluated) -> Node:
+        node = self.number(tree.base)
+        if all(map(self.is_place, tree.arguments)):
+            labels.use_places(self, node, tree.arguments, tree)
+            return node
+        labels.presume(self, tree.arguments[0])
+        start = self.node(tree.arguments[0])
+        if labels.label_of(self, tree.arguments[0]) is not labels.Label.START or not self.names.places(node):
+            self.two_readings(tree, "a mean under a distribution over states", "a product, written with a sign")
+        if node.op == "-":
+            return costs.difference(self, *(self.mean(start, side) for side in node.args))
+        return self.mean(start, node)
 
     def _at(self, base: Tree, index: Tree) -> Node:
         with self.moved(replace(self.position, is_under_an_index=True)):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from npgverify.language import notation
 from npgverify.language.printer import to_text
-from npgverify.language.tree import Node, name
+from npgverify.language.tree import Node, free_names, name
 from npgverify.language.written.scope import Scope
 from npgverify.language.written.syntax import Script, Symbol, Tree
 
@@ -25,6 +25,7 @@ def power(scope: Scope, base: Node, script: Script, tree: Tree) -> Node:
         _require_no_label(scope, node, script, tree)
     if scope.page.token(script.last - 1).text == "]" and not notation.is_constant(base):
         _require_no_late_index(scope, node, tree)
+    _require_no_rate_named_rho(scope, node, script, tree)
     if not script.brackets:
         _require_clear_end(scope, node, script, tree)
     if scope.page.is_latex and is_bare_name and base == name("e"):
@@ -39,8 +40,19 @@ def _require_no_label(scope: Scope, node: Node, script: Script, tree: Tree) -> N
     if script.mark.written == "**" and notation.may_be_a_starred_factor(base, exponent):
         product = Node("*", (name(notation.STARRED[base.value]), exponent))
         scope.two_readings(tree, to_text(product), to_text(node))
-    if scope.page.is_latex and base == name("rho") and scope.names.changes(exponent):
-        scope.two_readings(tree, "a rate, which needs another letter than ρ", f"ρ(s)^{to_text(exponent)}")
+
+
+def _require_no_rate_named_rho(scope: Scope, node: Node, script: Script, tree: Tree) -> None:
+    base, exponent = node.args
+    page = scope.page
+    has_bare_rho = any(
+        page.tokens[place].text == "rho" and page.token(place + 1).text != "("
+        for place in range(tree.first, script.parts[0].first)
+    )
+    is_as_in_a_paper = page.is_latex or not script.mark.written
+    is_a_rate = "rho" in free_names(base) and scope.names.places(base) and not scope.names.changes(base)
+    if has_bare_rho and is_as_in_a_paper and is_a_rate and scope.names.changes(exponent):
+        scope.two_readings(tree, "a rate, which needs another letter than ρ", "the start distribution, ρ(s)")
 
 
 def _require_no_late_index(scope: Scope, node: Node, tree: Tree) -> None:

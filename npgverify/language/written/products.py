@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from npgverify.language.parser import RESERVED
 from npgverify.language.written.cursor import Cursor
 from npgverify.language.written.page import Page
@@ -10,9 +12,11 @@ from npgverify.language.written.syntax import (
     Bracket,
     Number,
     Operation,
+    Places,
     Reduction,
     Script,
     Scripted,
+    Steps,
     Symbol,
     Tree,
     bare_name,
@@ -49,7 +53,13 @@ def _require_plain_factor(page: Page, left: Tree, right: Tree) -> None:
     is_a_label = isinstance(right, Bracket) and right.opening in ("(", "[") and isinstance(right.parts[0], Number)
     if isinstance(right, Number) and page.tokens[right.first].text == "𝟙":
         return
-    if is_a_label or (isinstance(right, Number) and not _is_a_fraction(factors_of(left)[-1])):
+    before = factors_of(left)[-1]
+    if isinstance(before, Number) and not page.tokens[right.first].is_apart:
+        if page.tokens[before.first].text == "1":
+            page.fail("A factor 1 is more likely the end of an index or an exponent. Put that in braces.", before.first)
+        if bare_name(right) == "pi":
+            page.two_readings(right.first, "the number 3.14159…, which is to be written out", "the policy, π(a|s)")
+    if is_a_label or (isinstance(right, Number) and not _is_a_fraction(before)):
         page.fail("A number follows without a sign. Write * for a product, and leave out a label.", right.first)
 
 
@@ -97,6 +107,10 @@ def _may_go_on(page: Page, script: Script, right: Tree) -> bool:
 def require_clear_end(cursor: Cursor, function: str, first: int, inner: Tree) -> None:
     """Of log 2k or log 1/ε, where the cursor stands after the 2 or the 1."""
     page = cursor.page
+    if isinstance(inner, Reduction) and (constant := trailing_constant(page, inner.ranges, inner.body, ("*", "/"))):
+        inside = page.written(inner.first, constant.first - 1)
+        rest = page.written(constant.first - 1, constant.last)
+        page.two_readings(first, f"{function}({inside} {rest})", f"{function}({inside}) {rest}")
     is_closed = isinstance(inner, Bracket) and inner.opening == "("
     starts_afresh = cursor.token.text in (*RESERVED, "𝔼")
     goes_on = cursor.at_a_factor and not starts_afresh
@@ -105,6 +119,29 @@ def require_clear_end(cursor: Cursor, function: str, first: int, inner: Tree) ->
         argument = page.shown(inner)
         rest = "/…" if is_divided else " …"
         page.two_readings(first, f"{function}({argument}{rest})", f"{function}({argument}){rest}")
+
+
+def trailing_constant(page: Page, ranges: list[Places | Steps], body: Tree, signs: Collection[str]) -> Tree | None:
+    """The last factor or divisor of a body, if it has none of the letters that are bound."""
+    if not isinstance(body, Operation) or body.op not in signs:
+        return None
+    last = body.args[1]
+    return None if any(page.mentions(last.first, last.last, one.letter) for one in ranges) else last
+
+
+def require_clear_power(cursor: Cursor, call: Tree) -> None:
+    r"""In LaTeX, \log(x)^2 is a square, but \log(x)^{-1} is more likely log(1/x)."""
+    page = cursor.page
+    exponent = cursor.ahead(1 + (cursor.ahead(1).text == "{"))
+    if (
+        page.is_latex
+        and isinstance(call, Operation)
+        and call.op == "log"
+        and cursor.token.text == "^"
+        and exponent.kind != "number"
+    ):
+        argument = page.shown(call.args[0])
+        page.two_readings(call.first, f"log(({argument})^…)", f"(log({argument}))^…")
 
 
 def _ends_before_divisor(cursor: Cursor, inner: Tree) -> bool:

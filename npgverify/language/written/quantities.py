@@ -10,8 +10,8 @@ from npgverify.language.tree import Node, free_names, name, number
 from npgverify.language.written import costs, labels, powers
 from npgverify.language.written.labels import Label, label_of
 from npgverify.language.written.names import ANY_POLICY
-from npgverify.language.written.scope import Scope
-from npgverify.language.written.syntax import Script, Symbol, Tree, bare_name
+from npgverify.language.written.scope import Notation, Scope
+from npgverify.language.written.syntax import Script, Symbol, Tree, bare_name, letter_of
 
 FAMILY = {"V": "V", "Q": "Q", "Adv": "Adv", "d": "d", "pi": "pi", "A": "Adv", "v": "V", "q": "Q", "J": "V", "eta": "V"}
 _ALWAYS = ("V", "Q", "Adv", "d", "pi")
@@ -161,28 +161,46 @@ class _Reading:
             return self.family != "d" or is_typed
         if label is Label.TEMPERATURE:
             return is_typed or self.family not in ("V", "Q")
-        return label is not Label.ITERATION or not self._is_an_iteration(script)
+        if label is Label.PLACE or not self._is_an_iteration(script):
+            self._require_plain_exponent(script)
+            return True
+        return False
+
+    def _require_plain_exponent(self, script: Script) -> None:
+        """On a V or an A with no other label, a superscript is as likely an iteration."""
+        scope = self.scope
+        found = self.labels
+        if found.iteration or found.policy or self.symbol.has_star or self.head in ("v", "q", "J", "eta"):
+            return
+        exponent = scope.node(script.parts[0])
+        counts = labels.counts_steps(scope, exponent)
+        is_as_in_a_paper = scope.page.is_latex or bool(found.places) or self._has_another_letter(script)
+        if self.head == "A":
+            is_unclear = counts and bool(free_names(exponent))
+        else:
+            is_unclear = counts or (self.family in ("V", "Q") and exponent.op != "neg")
+        if is_unclear and is_as_in_a_paper:
+            written = scope.page.shown(script.parts[0])
+            scope.two_readings(self.symbol, f"{self.head}^{{({written})}}", f"({self.head})^{{{written}}}")
+
+    def _has_another_letter(self, script: Script) -> bool:
+        """V^k is a power in a program, but no program has V^t."""
+        tokens = self.scope.page.tokens[script.parts[0].first : script.last]
+        return any(token.text in ("t", "T", "K") and token.text not in self.scope.names.declared for token in tokens)
 
     def _is_an_iteration(self, script: Script) -> bool:
         scope = self.scope
         index = scope.node(script.parts[0])
         has_one = self.labels.iteration or self.labels.policy or self.symbol.has_star
-        if has_one or not labels.counts_steps(scope, index):
+        if has_one or scope.names.places(index):
             return False
-        if script.brackets in ("{(", "{["):
+        if script.brackets in ("{(", "{[") and label_of(scope, script.parts[0]) is Label.ITERATION:
             return True
+        if not labels.counts_steps(scope, index) or not (free_names(index) or index in (number(0), number(1))):
+            return False
         is_evident = bool(self.labels.places or self.labels.start or self.labels.temperature)
-        if free_names(index) or index in (number(0), number(1)):
-            # V^k is a power in a program, but no program has V^t.
-            has_other_letter = any(
-                token.text in "tTK" for token in scope.page.tokens[script.parts[0].first : script.last]
-            )
-            is_clear = not powers.is_typed(scope, script) or scope.position.is_in_a_norm or has_other_letter
-            return is_evident or (is_clear and self.head in _ALWAYS)
-        if scope.page.is_latex and self.head in _ALWAYS:
-            written = scope.page.shown(script.parts[0])
-            scope.two_readings(self.symbol, f"{self.head}^{{({written})}}", f"({self.head})^{{{written}}}")
-        return False
+        is_clear = not powers.is_typed(scope, script) or scope.position.is_in_a_norm or self._has_another_letter(script)
+        return is_evident or (is_clear and self.head in _ALWAYS)
 
     def _labelled_policy(self) -> Node | None:
         """The policy that the labels name, if it is not simply an iterate. That is left in `iteration`."""
@@ -225,19 +243,28 @@ class _Reading:
             start = name("rho")
         if start and found.places:
             scope.fail(f"{scope.quoted(self.symbol)} has both a start and a state.", self.symbol)
-        is_labelled = bool(self.symbol.scripts or start or found.places) and len(self.symbol.scripts) > len(
-            found.exponents
-        )
-        is_objective = bool(start) and (found.has_policy_as_argument or self.head in _OBJECTIVES)
-        scope.has_labelled_values |= (is_labelled or bool(start)) and policy != name("pi_star")
-        scope.has_objective |= is_objective and self.head != "eta"
+        self._note_notation(is_labelled=bool(start) or len(self.symbol.scripts) > len(found.exponents), policy=policy)
         return costs.in_convention(scope, scope.mean(start, node) if start else node, self.family)
+
+    def _note_notation(self, *, is_labelled: bool, policy: Node | None) -> None:
+        if not is_labelled or policy == name("pi_star"):
+            return
+        scope = self.scope
+        found = self.labels
+        has_subscript_and_argument = found.has_policy_as_argument and bool(self.symbol.subscripts) and self.head != "J"
+        is_subscripted_j = self.head == "J" and found.policy is not None and not found.has_policy_as_argument
+        if has_subscript_and_argument or (is_subscripted_j and not scope.position.is_in_a_norm):
+            scope.notations.add(Notation.USUALLY_COSTS)
+        scope.notations.add(Notation.OBJECTIVE if self.head == "J" else Notation.LABELLED)
 
     def _require_evidence(self) -> None:
         found = self.labels
         has_a_policy = found.policy or self.symbol.has_star
         if self.head == "A" and not (has_a_policy or found.places or found.iteration):
             raise _NoQuantity
+        has_only_a_state = len(found.places) == 1 and letter_of(found.places[0]).startswith("s")
+        if self.head == "A" and has_only_a_state and not (has_a_policy or found.iteration):
+            self.scope.two_readings(self.symbol, "the advantage, A(s,·)", "the actions of a state, counted by sum_a(1)")
         if self.head in ("v", "q", "J") and not has_a_policy:
             raise _NoQuantity
         if self.head == "eta" and (not found.has_policy_as_argument or self.symbol.scripts or self.symbol.has_star):

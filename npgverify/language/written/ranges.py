@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import re
+
 from npgverify.errors import quote
-from npgverify.language.written.commands import DOTS, NEW_LINE
+from npgverify.language.written.commands import DOTS, NEW_LINE, TIMES
 from npgverify.language.written.cursor import STRENGTH, TERM, Cursor
 from npgverify.language.written.layout import ends_an_operand
 from npgverify.language.written.page import Page
+from npgverify.language.written.products import trailing_constant
 from npgverify.language.written.syntax import (
+    BESIDE,
     Bracket,
     Mark,
     Operation,
@@ -15,7 +19,6 @@ from npgverify.language.written.syntax import (
     Reduction,
     Steps,
     Tree,
-    factors_of,
     letter_of,
 )
 
@@ -38,14 +41,13 @@ def reduction(cursor: Cursor, op: str) -> Reduction:
         body = cursor.atom()
         return Reduction(first, cursor.place, op, ranges, body)
     body = _with_later_terms(cursor, first, ranges, cursor.expression(TERM))
-    last_factor = factors_of(body)[-1]
-    if op == "prod" and last_factor is not body and not _mentions(cursor.page, last_factor, ranges):
-        _refuse_open_end(cursor.page, first, body.first, last_factor.first, cursor.place)
+    if op == "prod" and (constant := trailing_constant(cursor.page, ranges, body, ("*", "/", BESIDE))):
+        _refuse_open_end(cursor.page, first, body.first, _start_with_sign(cursor.page, constant), cursor.place)
     return Reduction(first, cursor.place, op, ranges, body)
 
 
-def _mentions(page: Page, tree: Tree, ranges: list[Places | Steps]) -> bool:
-    return any(page.mentions(tree.first, tree.last, one.letter) for one in ranges)
+def _start_with_sign(page: Page, factor: Tree) -> int:
+    return factor.first - (page.tokens[factor.first - 1].text in ("*", "/"))
 
 
 def _with_later_terms(cursor: Cursor, first: int, ranges: list[Places | Steps], body: Tree) -> Tree:
@@ -111,6 +113,10 @@ def _limit(cursor: Cursor) -> tuple[int, int]:
             cursor.unexpected()
         while cursor.accept("'"):
             pass
+        sign = cursor.token
+        if sign.text in ("+", "-") and page.tokens[first].touches(sign) and cursor.ahead(1).kind == "number":
+            limit = page.written(first, cursor.place + 2)
+            page.two_readings(first, f"{{{limit}}}", f"{{{page.tokens[first].written}}} ({sign.text}…)")
         return first, cursor.place
     first, last = cursor.skip_bracket()
     if page.token(first).text == "{" and page.after(first) == last:
@@ -158,7 +164,8 @@ def _range(cursor: Cursor, first: int, last: int) -> list[Places | Steps]:
         high = cursor.whole(sets[0][0] + 1, last - 1)
         if len(page.split(sets[0][0] + 1, last - 1, ",")) == 1 and letter_of(high) not in _AXIS_OF_SET:
             return [Steps(_letter(cursor, *letters), None, high, above_low=1)]
-    axes = [_AXIS_OF_SET.get(token.text, "") for token in page.tokens[letters[1] + 1 : last] if token.text != "*"]
+    listed = "".join(token.text for token in page.tokens[letters[1] + 1 : last] if token.written not in TIMES)
+    axes = [_AXIS_OF_SET.get(letter, "") for letter in re.sub(r"A(\(s\)|_s|_\{s\})", "A", listed)]
     if not all(axes):
         page.fail(f"Cannot range over {quote(page.written(first, last))}. {_HOW_TO_RANGE}", first)
     return list(_places(cursor, *letters, axes))
@@ -170,7 +177,7 @@ def _places(cursor: Cursor, first: int, last: int, axes: list[str]) -> list[Plac
         first += 1
         last -= 1
     letters = [_letter(cursor, *stretch) for stretch in page.split(first, last, ",")]
-    axes = axes or [letter.split("_")[0] for letter in letters]
+    axes = axes or [letter.split("_")[0].replace("b", "a") for letter in letters]
     if len(axes) != len(letters) or not set(axes) <= {"s", "a"}:
         advice = "A claim with --param p:policy is about every policy." if "pi" in axes else _HOW_TO_RANGE
         page.fail(f"Cannot range over {quote(page.written(first, last))}. {advice}", first)

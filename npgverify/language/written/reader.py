@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 
 from npgverify import limits
 from npgverify.errors import InputError, LimitError, quote
 from npgverify.language.constants import require_moderate_constants
-from npgverify.language.parameters import Parameter
-from npgverify.language.parser import require_kind
+from npgverify.language.parameters import Kind, Parameter
+from npgverify.language.parser import RESERVED, require_kind
 from npgverify.language.readings import require_meaningful_indices
-from npgverify.language.tree import Node, free_names
+from npgverify.language.tree import Node, free_names, name
+from npgverify.language.vocabulary import BUILT_IN
 from npgverify.language.written import clauses, costs, rules
 from npgverify.language.written.grammar import Grammar
 from npgverify.language.written.meaning import Meaning
@@ -27,7 +28,6 @@ _CONVENTION = re.compile(
     r"(?:\\q?quad|[\s,])*(?<![-+*/^(\w])(?:\\(?:text|mathrm)\s*\{\s*)?\((costs|rewards)\)(?:\s*\})?[\s$.]*\Z"
 )
 _LAST_ITERATIONS = ("T", "K")
-_IN_COSTS = "a cost to be minimised, which is H - V here (end the formula with '(rewards)' if it is not)"
 _TAIL = 80
 
 
@@ -165,16 +165,17 @@ class Reader:
         """In rewards, unless the formula says otherwise, or shows it by an objective that is bounded from above."""
         scope = Meaning(page, self.names, position, is_a_rule=bool(option), has_costs=convention == costs.COSTS)
         result = read(scope)
-        is_unclear = scope.has_labelled_values and not convention
-        if is_unclear and costs.suggests_costs(result[0]) and scope.has_objective:
-            return self._in_convention(page, costs.COSTS, position, read, option)
-        if is_unclear and (self._has_costs or costs.suggests_costs(result[0])):
+        if not convention:
+            convention = costs.convention_of(scope, result[0], beside_costs=self._has_costs)
+            if convention == costs.COSTS:
+                return self._in_convention(page, convention, position, read, option)
+        if not convention:
             raise InputError(
                 f"{quote(page.text)} has two readings: its values may be costs, to be minimised, or rewards, where "
                 "V - V* is never positive. End it with '(costs)' or with '(rewards)'."
             )
         if scope.has_costs:
-            scope.took("each value", _IN_COSTS)
+            self.names.letters[costs.EACH_VALUE] = costs.IN_COSTS
         return scope, result
 
     def _iteration_letter(self, scope: Scope, allowed: tuple[str, ...]) -> str:
@@ -192,7 +193,7 @@ class Reader:
         hint = f"It is not the iteration, since {other} is."
         if other in ("", letter):
             hint = f"Here it would be every step in turn. For one length of run, add --given 'k == {letter}'."
-        self.names.unknown.setdefault(letter, Unknown(letter, Parameter(letter), hint))
+        self.names.unknown.setdefault(letter, Unknown(letter, Parameter(letter, Kind.INTEGER), hint))
 
     def _require_sound(self, text: str, node: Node, *, condition: bool) -> Node:
         require_kind(text, node, condition=condition)
@@ -238,6 +239,25 @@ class Reader:
             found |= fresh
             nodes += map(self.names.definition, fresh)
         return found
+
+
+def split_definitions(statement: Node, declared: Collection[str]) -> tuple[Node, dict[str, Node]]:
+    """The statement without its 'where C = …', and those definitions. For a declared name it stays a hypothesis."""
+    if not isinstance(statement, Unread) or "where" not in statement.text.lower():
+        return statement, {}
+    text = statement.text
+    page = Page(text, declared, ())
+    definitions: dict[str, Node] = {}
+    for key, (symbol, last) in clauses.definitions_in(page).items():
+        if key in (*BUILT_IN, *RESERVED, *ITERATION_LETTERS, *declared):
+            continue
+        # A backslash in the rest makes it LaTeX too.
+        formula = page.written(symbol.last + 1, last) + "\\," * page.is_latex
+        definitions[key] = Unread(formula, name(key))
+        start = page.token(symbol.first - (page.token(symbol.first - 1).text == "and")).start
+        end = page.token(last - 1).end
+        text = text[:start] + " " * (end - start) + text[end:]
+    return Unread(text, statement), definitions
 
 
 def require_short(text: str) -> None:

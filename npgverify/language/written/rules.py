@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from functools import reduce
 
+from npgverify.arithmetic.axes import ACTION
+from npgverify.language.printer import to_text
 from npgverify.language.tree import Node, name, number
 from npgverify.language.written.grammar import Grammar
 from npgverify.language.written.page import Page
@@ -17,6 +19,7 @@ LEFT_SIDES = {
     "step": [name("eta_k"), name("eta")],
     "adaptive": [name("L_k")],
 }
+_HOW_TO_WRITE = {"update": "Write it for π_{k+1}.", "step": "Write η_k in closed form, such as eta/gamma^k."}
 _SIGNS = ("==", ":=", "∝")
 
 
@@ -33,10 +36,16 @@ def right_side(scope: Scope, left: Tree | None, right: Tree, option: str) -> Nod
         return scope.node(right)
     is_proportional = scope.page.tokens[left.last].text == "∝"
     if scope.node(left) not in LEFT_SIDES.get(option, []) or (is_proportional and option not in ("update", "first")):
-        advice = "Write it for π_{k+1}." if option == "update" else "Give the right side alone."
+        advice = _HOW_TO_WRITE.get(option, "Give the right side alone.")
         scope.fail(f"This is a relation, but a formula is needed here. {advice}", left)
     node = scope.number(right)
-    return _normalised(node) if is_proportional else node
+    if not is_proportional:
+        return node
+    for factor in _factors(node):
+        if factor.op == "exp" and ACTION not in scope.names.places(factor):
+            advice = "A bare A is the number of actions, and the advantage is A^π or A(s,a)."
+            scope.fail(f"{to_text(factor)} is the same for every action, so it would cancel. {advice}", right)
+    return _normalised(node)
 
 
 def _normalised(weights: Node) -> Node:
@@ -48,6 +57,8 @@ def _normalised(weights: Node) -> Node:
 
 
 def _factors(node: Node) -> list[Node]:
+    if node.op == "^" and node.args[0] == name("e"):
+        return [Node("exp", node.args[1:])]
     return [factor for side in node.args for factor in _factors(side)] if node.op == "*" else [node]
 
 

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from enum import Enum
 from typing import NoReturn
 
 from npgverify.arithmetic.axes import ACTION, NEXT, STATE
@@ -20,6 +21,14 @@ from npgverify.language.written.syntax import Mark, Symbol, Tree, letter_of
 _AXIS_OF_STEM = {"s": STATE, "a": ACTION}
 _FREE_ENDINGS = ("", "prime", "0")
 """A formula may be about every s, s' or s₀. But s_t is drawn along a path, and a* is chosen."""
+
+
+class Notation(Enum):
+    """How the value of a policy was written, which hints at whether it is a reward or a cost."""
+
+    LABELLED = "V^π or V_k, as in any paper"
+    OBJECTIVE = "J(π)"
+    USUALLY_COSTS = "V_ρ(π) or J_π"
 
 
 @dataclass
@@ -59,10 +68,7 @@ class Scope(ABC):
         """Whether the formula is a step, an update or a first policy."""
         self.has_costs = has_costs
         self.iteration_letters: set[str] = set()
-        self.has_labelled_values = False
-        """Whether a policy's value was written as in a paper, whose convention may be costs."""
-        self.has_objective = False
-        """And whether as an objective, such as V_ρ(π) or J(π)."""
+        self.notations: set[Notation] = set()
         self.means: dict[int, Node] = {}
         self.costs: dict[int, Node] = {}
         """The values that were written as V(ρ), and those that were turned into costs, each by its identity."""

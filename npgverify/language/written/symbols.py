@@ -9,6 +9,7 @@ from typing import NamedTuple
 from npgverify.arithmetic.axes import NEXT
 from npgverify.language.functions import FUNCTIONS
 from npgverify.language.parameters import Kind, Parameter
+from npgverify.language.tokens import is_greek
 from npgverify.language.tree import Node, name
 from npgverify.language.vocabulary import BUILT_IN
 from npgverify.language.written import calls, labels, quantities
@@ -26,6 +27,10 @@ _HINTS = {
     "s": "A state's letter stands only in arguments and subscripts, as in V(s).",
     "a": "An action's letter stands only in arguments and subscripts, as in Q(s,a).",
     "calT": "The Bellman operator is max_a(reward + gamma*next(…)).",
+    "v": "If it is the value of the iterate, write V_k.",
+    "J": "If it is the value of the iterate, write V_k, or J(π_k).",
+    "q": "If it is the action value of the iterate, write Q_k.",
+    "n": "If it is the iteration, give --let n=k.",
     "r": "The reward is r(s,a), or reward.",
 }
 
@@ -107,7 +112,7 @@ def _matches(scope: Scope, symbol: Symbol) -> Iterator[_Match]:
     for scripts in choices:
         if all(script.spelling and not _is_counted(scope, script) for script in scripts):
             yield from _match(scope, symbol.spelled(scripts), [one for one in symbol.scripts if one not in scripts])
-    index = lower[-1:] or [script for script in upper if script.brackets == "{("]
+    index = lower[-1:] or [script for script in upper if script.brackets == "{("] or upper[: scope.page.is_latex]
     kept = lower[:-1]
     if not index or not all(script.spelling for script in kept):
         return
@@ -115,8 +120,9 @@ def _matches(scope: Scope, symbol: Symbol) -> Iterator[_Match]:
     bare = list(_match(scope, symbol.spelled(kept), rest))
     # c_{t-1} may be the c_t of a definition, and η_t is η_k.
     sequences = [one for letter in "kt" for one in _match(scope, f"{symbol.spelled(kept)}_{letter}", rest)]
-    fitting = [one for one in (*bare, *sequences) if _fits(scope, one.key, index[0])]
-    yield from fitting
+    if index[0].is_raised and index[0].brackets != "{(":
+        sequences = [one for one in sequences if one.key not in BUILT_IN]  # η^k is a power
+    yield from (one for one in (*bare, *sequences) if _fits(scope, one.key, index[0]))
 
 
 def _match(scope: Scope, spelled: str, rest: list[Script]) -> Iterator[_Match]:
@@ -129,7 +135,9 @@ def _match(scope: Scope, spelled: str, rest: list[Script]) -> Iterator[_Match]:
 def _is_part_of_a_name(scope: Scope, script: Script) -> bool:
     """As in D^{max} or ε^{π'}, and unlike an exponent."""
     has_a_word = any(labels.is_a_word(scope, part) for part in script.parts)
-    return bool(script.spelling) and (has_a_word or (script.spelling.startswith("pi") and bool(script.brackets)))
+    return bool(script.spelling) and (
+        has_a_word or script.spelling == "plus" or (script.spelling.startswith("pi") and bool(script.brackets))
+    )
 
 
 def _is_counted(scope: Scope, script: Script) -> bool:
@@ -196,8 +204,11 @@ def _unknown(scope: Scope, symbol: Symbol) -> Node:
     if key in BUILT_IN or key in scope.names.declared:
         scope.fail(f"Cannot read {scope.quoted(symbol)}: {key} {_lacks(scope, key)}.", symbol)
     hint = _HINTS.get(key, "")
+    is_a_call = symbol.is_bare and scope.page.token(symbol.last).text == "(" and len(key) > 1 and not is_greek(key)
     if key in FUNCTIONS:
         hint = f"The function is {key}(…)."
+    elif is_a_call:
+        hint = f"Then {key}(…) is a product. A function must be written out."
     elif symbol.arguments and not all(map(scope.is_place, symbol.arguments)):
         hint = "A function must be written out, or named with --let. The value of a policy is J(π), or V^π(μ)."
     scope.names.unknown.setdefault(key, Unknown(scope.page.shown(symbol), _guess(scope, symbol, key, indices), hint))
@@ -218,14 +229,14 @@ def _lacks(scope: Scope, key: str) -> str:
 def _is_a_label(scope: Scope, script: Script) -> bool:
     """Of an unknown symbol. In x^p, the p is more likely an exponent."""
     is_a_long_word = len(script.spelling) > 1 and script.spelling.isalpha()
-    is_upright = is_a_long_word and not scope.page.token(script.parts[0].first).written.startswith("\\")
-    is_word = script.spelling in ("max", "min") or (is_upright and bool(script.brackets))
+    is_upright = is_a_long_word and not is_greek(script.spelling)
+    is_word = script.spelling in ("max", "min", "plus") or (is_upright and bool(script.brackets))
     return _is_part_of_a_name(scope, script) and (is_word or script.spelling.startswith("pi"))
 
 
 def _is_an_index(scope: Scope, script: Script) -> bool:
     """Whether it has a counter, a letter for the iteration, or a place. A number, as in C₁, is part of the name."""
-    if script.is_raised and script.brackets != "{(":
+    if script.is_raised and script.brackets != "{(" and not (scope.page.is_latex and scope.position.is_in_a_norm):
         return False
     if all(scope.is_place(part, is_a_script=True) for part in script.parts):
         return True
@@ -240,6 +251,8 @@ def _guess(scope: Scope, symbol: Symbol, key: str, indices: list[Script]) -> Par
     letters = {part.head.text if isinstance(part, Symbol) else "a" for part in places}
     has_steps = len(parts) - len(symbol.arguments) > len([part for part in places if part not in symbol.arguments])
     head = symbol.head.text
+    if key in labels.COUNTS and symbol.is_bare:
+        return Parameter(key, Kind.INTEGER)
     if head == "pi" and not has_steps:
         return Parameter(key, Kind.POLICY, "sa")
     if key in labels.STARTS and not has_steps and (letters == {"s"} or scope.position.is_in_a_norm):

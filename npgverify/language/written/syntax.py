@@ -114,6 +114,14 @@ class Indexed(Tree):
 
 
 @dataclass(eq=False)
+class Evaluated(Tree):
+    """(V* - V)(ρ)."""
+
+    base: Tree
+    arguments: list[Tree]
+
+
+@dataclass(eq=False)
 class Places:
     """The range of a letter over the states or the actions."""
 

@@ -26,6 +26,10 @@ def bound_by_calls(text: str) -> set[str]:
     return set(map(plain_name, _BOUND_BY_A_CALL.findall(text)))
 
 
+def _begins_a_subscript(text: str, place: int) -> bool:
+    return text[place] == "_" or (text[place] in LOWERED and text[place - 1] not in LOWERED)
+
+
 class Words:
     def __init__(self, text: str, declared: Collection[str], numbers: Collection[str], *, is_latex: bool) -> None:
         self._own = {*declared, *bound_by_calls(text)}
@@ -64,7 +68,7 @@ class Words:
     def _known_start(self, written: str) -> str:
         """The longest name that ends where the text does, or where a subscript begins."""
         start = written[: _LONGEST_NAME + 1]
-        ends = [place for place, letter in enumerate(start) if place and (letter == "_" or letter in LOWERED)]
+        ends = [place for place, letter in enumerate(start) if place and _begins_a_subscript(start, place)]
         return next((written[:end] for end in [len(written), *ends[::-1]] if self.is_known(written[:end])), "")
 
     def _letters(self, run: str) -> list[str]:
