@@ -65,6 +65,7 @@ READ = {
     "gap + gap[k + 1] <= H/eta_k[k - 1]": ["(V* − Vₖ)(ρ) + gapₖ₊₁ ≤ H/ηₖ₋₁"],
     "V_star - V <= sum_a(pi*max(Adv, 0))": [r"(V^* - V_k)(s) \le \sum_b \pi_k(b|s) [A_k(s,b)]^+ \qquad (3.2)"],
     "v[k + 1] <= v": [r"\boxed{v^{t+1} \le v^t} \quad (\forall s \in \mathcal{S})"],
+    "sum_s(mu*abs(V_star - V)) <= sqrt(sum_s(rho*W^2))": [r"\|Vstar - V_k\|_{1,\mu} \le \|W\|_{\rho,2}"],
     # Costs, which the objective's form shows, or a word.
     "gap <= (1 - 1/theta_rho)^k*(gap[0] + D0_star)": [
         r"V_\rho(\pi^{(k)}) - V_\rho^\star \le (1 - \frac{1}{\vartheta_\rho})^k"
@@ -170,6 +171,8 @@ def test_two_readings_are_refused_with_both(text, readings):
         (r"V(s) \le V(s') + H", "second state"),
         (r"\max_{s'} |V(s') - V(s)| \le H", "second state"),
         (r"\sum_{a'} Q(s,a) \le H", "second action"),
+        (r"Q(s, \pi(s)) \le H", "where an action should"),
+        (r"Q_k(s, \pi_k) \le H", "where an action should"),
         (r"V(s,a) \le H", "does not vary with the action"),
         (r"\max_\pi V^\pi(s) \le H", "every policy"),
         (r"V_k(C) \le H", "no state, action, distribution or policy"),
@@ -177,7 +180,7 @@ def test_two_readings_are_refused_with_both(text, readings):
         (r"\mathbb{E}[gap] \le H", "ranges over"),
         (r"|\mathcal{A}(s)| \le H", "is a set"),
         (r"gap \le \kl{p}{\pi}", "macro"),
-        (r"gap \le 2H^2 (3)", "label"),
+        (r"gap \le (H + 1) (3)", "label"),
         ("Q*(s,a) = V*(s) for all a ∈ A*", "interval"),
         ("∑_{a ∈ 𝒜*} π_k(a|s) ≥ 1", "Cannot range"),
         (r"gap \le 1 \text{ if } k \ge 1 \\ gap \le H \text{ if } k = 0", "one line or for all"),

@@ -24,7 +24,8 @@ from npgverify.language.readings import require_clear_calls, require_clear_state
 from npgverify.language.shapes import axes, letters_of, ranges_over_a_model, require_well_formed
 from npgverify.language.tree import Node, conjuncts, free_names, name, number, substitute
 from npgverify.language.vocabulary import ALONG_THE_RUN, INFINITY, PRIMITIVES, require_known
-from npgverify.language.written.reader import Reader, split_definitions
+from npgverify.language.written.reader import Reader
+from npgverify.language.written.unread import split_definitions
 from npgverify.methods.algorithm import Algorithm
 from npgverify.methods.choosing import changed, choose
 

@@ -10,7 +10,7 @@ from npgverify.language.parser import RESERVED
 from npgverify.language.tokens import plain_name
 from npgverify.language.vocabulary import BUILT_IN
 from npgverify.language.written.names import ANY_POLICY
-from npgverify.language.written.reader import spelled_name
+from npgverify.language.written.unread import spelled_name
 
 _AXES_OF_KIND = {Kind.POLICY: "sa", Kind.DISTRIBUTION: "s"}
 _TABLE_AXES = ("k", "s", "a", "ks", "ka", "sa", "ksa")

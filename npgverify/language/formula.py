@@ -12,7 +12,8 @@ from npgverify.language.parser import parse
 from npgverify.language.printer import to_text
 from npgverify.language.tree import Node, free_names, name, number
 from npgverify.language.vocabulary import BUILT_IN
-from npgverify.language.written.reader import Reader, Unread, require_short
+from npgverify.language.written.reader import Reader
+from npgverify.language.written.unread import Unread, require_short
 from npgverify.rationals import rational_with_notice
 
 if TYPE_CHECKING:

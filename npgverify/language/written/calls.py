@@ -71,6 +71,7 @@ def function(scope: Scope, symbol: Symbol) -> Node | None:
     if symbol.head.text in scope.names.declared:
         advice = "Write * for a product, or choose another name."
         scope.fail(f"{quote(word)} is a name of your own here, which hides the function {word}(…). {advice}", symbol)
+    labels.require_places_last(scope, symbol)
     places = [one for one in symbol.arguments if _is_a_place(scope, one)]
     given = [one for one in symbol.arguments if one not in places]
     if word in notation.STARRED and not _is_a_plain_call(scope, symbol, given):

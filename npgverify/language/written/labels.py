@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from enum import Enum
 
@@ -13,7 +14,7 @@ from npgverify.language.shapes import AXIS_IN_WORDS
 from npgverify.language.tree import Node, free_names, name
 from npgverify.language.written.names import Unknown
 from npgverify.language.written.scope import Scope
-from npgverify.language.written.syntax import Mark, Symbol, Tree, bare_name
+from npgverify.language.written.syntax import Mark, Script, Symbol, Tree, bare_name
 from npgverify.language.written.words import ITERATION_LETTERS
 
 STARTS = ("rho", "mu", "nu")
@@ -56,6 +57,13 @@ def is_a_word(scope: Scope, tree: Tree) -> bool:
     word = bare_name(tree)
     is_known = word in scope.position.counters or word in ITERATION_LETTERS or scope.names.matching(word)
     return bool(word) and not is_known and word not in scope.names.unknown
+
+
+def is_part_of_a_name(scope: Scope, script: Script) -> bool:
+    """As in D^{max}, π^+ or ε^{π'}, and unlike an exponent."""
+    has_a_word = script.spelling == "plus" or any(is_a_word(scope, part) for part in script.parts)
+    has_a_policy = script.spelling.startswith("pi") and bool(script.brackets)
+    return bool(script.spelling) and (has_a_word or has_a_policy)
 
 
 def presume(scope: Scope, tree: Tree) -> None:
@@ -115,6 +123,14 @@ def use_places(scope: Scope, node: Node, places: Sequence[Tree], symbol: Tree) -
         if node.op == "name" and node.value in scope.names.parameters:
             advice = f" Declare it as a table, such as {node.value}[s,a], or as a policy or a distribution."
         scope.fail(f"{scope.quoted(symbol)} does not vary with {AXIS_IN_WORDS[axis]} here.{advice}", symbol)
+
+
+def require_places_last(scope: Scope, symbol: Symbol) -> None:
+    """In Q(s, π) the policy picks the action, and is not the one whose value is meant."""
+    for earlier, argument in itertools.pairwise(symbol.arguments):
+        if scope.is_place(earlier, is_a_script=True) and not scope.is_place(argument):
+            advice = "For its mean over a policy p, write sum_a(p*…)."
+            scope.fail(f"{scope.quoted(argument)} stands where an action should. {advice}", argument)
 
 
 def iteration_of(policy: Node) -> Node | None:

@@ -9,6 +9,7 @@ from npgverify.language.printer import to_text
 from npgverify.language.tree import Node, joined, name, number
 from npgverify.language.vocabulary import BUILT_IN
 from npgverify.language.written import calls, costs, doubts, labels, norms, powers, quantities, reductions, symbols
+from npgverify.language.written.labelling import FAMILY
 from npgverify.language.written.scope import Scope
 from npgverify.language.written.syntax import (
     BESIDE,
@@ -28,7 +29,7 @@ from npgverify.language.written.syntax import (
 
 _OPERATORS = ("+", "*", "/", "neg", "and", "or")
 _ROUNDINGS = {"⌈": "ceil", "⌊": "floor"}
-_ONLY_IN_REWARDS = ("r", "R", "reward", "V_star", "Q_star", "Adv_star")
+_ONLY_IN_REWARDS = ("r", "R", "reward", "Vstar", "Qstar", "Advstar")
 
 
 class Meaning(Scope):
@@ -58,9 +59,9 @@ class Meaning(Scope):
         head = symbol.head.text
         if not self.has_costs or self.names.matching(symbol.spelled(symbol.subscripts)) in self.names.declared:
             return symbols.meaning_of(self, symbol)
-        if head in _ONLY_IN_REWARDS or head.startswith("soft_"):
+        if head.replace("_", "") in _ONLY_IN_REWARDS or head.startswith("soft_"):
             self.fail(f"This formula is in costs, and {head} is a name for rewards. Restate it in rewards.", symbol)
-        is_a_value = quantities.FAMILY.get(head) in ("V", "Q", "Adv")
+        is_a_value = FAMILY.get(head) in ("V", "Q", "Adv")
         if is_a_value and (value := quantities.quantity(self, symbol)):
             return value
         return symbols.meaning_of(self, symbol)

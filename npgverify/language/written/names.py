@@ -10,6 +10,7 @@ from npgverify.errors import InputError, quote
 from npgverify.language.arguments import is_certainly
 from npgverify.language.expansion import in_primitives
 from npgverify.language.functions import Takes
+from npgverify.language.notation import STARRED
 from npgverify.language.parameters import Kind, Parameter
 from npgverify.language.shapes import axes
 from npgverify.language.tree import Node, free_names, substitute
@@ -91,6 +92,7 @@ class Names:
         if spelled in self.declared or spelled in BUILT_IN:
             return spelled
         alike = [key for key in self.declared if _loosely(key) == _loosely(spelled)]
+        alike = alike or [key for key in STARRED.values() if key.replace("_", "") == spelled]
         return alike[0] if len(alike) == 1 else ""
 
     def require_one_symbol(self, key: str, spelled: str, written: str) -> None:

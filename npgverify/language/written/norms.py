@@ -8,8 +8,9 @@ from npgverify.arithmetic.axes import ACTION, STATE
 from npgverify.language.functions import Takes
 from npgverify.language.printer import to_text
 from npgverify.language.tree import Node, free_names, name, number
+from npgverify.language.written import labels
 from npgverify.language.written.scope import Scope
-from npgverify.language.written.syntax import Bracket, Mark, Script, Tree
+from npgverify.language.written.syntax import Bracket, Mark, Number, Script, Tree
 
 _LARGEST = ("inf", "infty", "infinity", "max")
 
@@ -24,6 +25,8 @@ def norm(scope: Scope, tree: Bracket, order: Script | None) -> Node:
     if order is None:
         largest = to_text(_over("max", over or frozenset({STATE}), Node("abs", (inner,))))
         scope.two_readings(tree, f"{largest}, which is ‖…‖_∞", "another norm, such as ‖…‖_1 or ‖…‖_2")
+    if len(order.parts) == 2 and over == {STATE}:
+        return _weighted(scope, inner, order.parts, tree)
     if order.spelling not in (*_LARGEST, "1", "2"):
         scope.fail("The norms are ‖x‖_∞, ‖x‖_1 and ‖x‖_2. Write another out, as in sum_s(mu*abs(x)).", tree)
     if named and not over:
@@ -37,6 +40,17 @@ def norm(scope: Scope, tree: Bracket, order: Script | None) -> Node:
     if over == {STATE, ACTION}:
         scope.two_readings(tree, "sum_s(sum_a(abs(…)))", "‖…(·|s)‖_1 at each state")
     return _over("sum", over, Node("abs", (inner,)))
+
+
+def _weighted(scope: Scope, inner: Node, subscripts: list[Tree], tree: Tree) -> Node:
+    """‖x‖_{1,μ} or ‖x‖_{μ,2}."""
+    weight, order = sorted(subscripts, key=lambda part: isinstance(part, Number))
+    labels.presume(scope, weight)
+    if scope.node(order) not in (number(1), number(2)) or labels.label_of(scope, weight) is not labels.Label.START:
+        scope.fail("A weighted norm is ‖x‖_{1,μ} or ‖x‖_{2,μ}, for a distribution μ over states.", tree)
+    if scope.node(order) == number(1):
+        return Node("sum_s", (Node("*", (scope.node(weight), Node("abs", (inner,)))),))
+    return Node("sqrt", (Node("sum_s", (Node("*", (scope.node(weight), Node("^", (inner, number(2))))),)),))
 
 
 def _with_named_axes(scope: Scope, trees: list[Tree]) -> tuple[list[Node], frozenset[str]]:

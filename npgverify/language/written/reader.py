@@ -3,25 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
-from npgverify import limits
 from npgverify.errors import InputError, LimitError, quote
 from npgverify.language.constants import require_moderate_constants
 from npgverify.language.parameters import Kind, Parameter
-from npgverify.language.parser import RESERVED, require_kind
+from npgverify.language.parser import require_kind
 from npgverify.language.readings import require_meaningful_indices
-from npgverify.language.tree import Node, free_names, name
-from npgverify.language.vocabulary import BUILT_IN
+from npgverify.language.tree import Node, free_names
 from npgverify.language.written import clauses, costs, rules
-from npgverify.language.written.grammar import Grammar
 from npgverify.language.written.meaning import Meaning
 from npgverify.language.written.names import Names, Unknown
 from npgverify.language.written.page import TOO_DEEP, Page
 from npgverify.language.written.scope import Position, Scope
-from npgverify.language.written.syntax import Symbol
 from npgverify.language.written.unknowns import unknown_names
+from npgverify.language.written.unread import Unread, require_short
 from npgverify.language.written.words import ITERATION_LETTERS
 
 _CONVENTION = re.compile(
@@ -29,19 +26,6 @@ _CONVENTION = re.compile(
 )
 _LAST_ITERATIONS = ("T", "K")
 _TAIL = 80
-
-
-class Unread(Node):
-    """A formula whose declarations are not known yet. Until a Reader has read its text, it stands in for it."""
-
-    __slots__ = ("text",)
-
-    def __init__(self, text: str, stand_in: Node) -> None:
-        super().__init__(stand_in.op, stand_in.args, stand_in.value)
-        self.text = text
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return Unread, (self.text, Node(self.op, self.args, self.value))
 
 
 class Reader:
@@ -239,39 +223,3 @@ class Reader:
             found |= fresh
             nodes += map(self.names.definition, fresh)
         return found
-
-
-def split_definitions(statement: Node, declared: Collection[str]) -> tuple[Node, dict[str, Node]]:
-    """The statement without its 'where C = …', and those definitions. For a declared name it stays a hypothesis."""
-    if not isinstance(statement, Unread) or "where" not in statement.text.lower():
-        return statement, {}
-    text = statement.text
-    page = Page(text, declared, ())
-    definitions: dict[str, Node] = {}
-    for key, (symbol, last) in clauses.definitions_in(page).items():
-        if key in (*BUILT_IN, *RESERVED, *ITERATION_LETTERS, *declared):
-            continue
-        # A backslash in the rest makes it LaTeX too.
-        formula = page.written(symbol.last + 1, last) + "\\," * page.is_latex
-        definitions[key] = Unread(formula, name(key))
-        start = page.token(symbol.first - (page.token(symbol.first - 1).text == "and")).start
-        end = page.token(last - 1).end
-        text = text[:start] + " " * (end - start) + text[end:]
-    return Unread(text, statement), definitions
-
-
-def require_short(text: str) -> None:
-    if len(text) > limits.FORMULA_CHARACTERS:
-        raise LimitError(f"The formula has {len(text):,} characters; the limit is {limits.FORMULA_CHARACTERS:,}.")
-
-
-def spelled_name(text: str) -> str:
-    r"""The name of a symbol such as \vartheta_\rho or Z_t(s), or nothing if the text is not one."""
-    try:
-        page = Page(text, (), ())
-        symbol = Grammar(page, 0, len(page.tokens)).whole(0, len(page.tokens))
-    except InputError:
-        return ""
-    if not isinstance(symbol, Symbol) or not all(script.spelling for script in symbol.scripts):
-        return ""
-    return symbol.spelled([*symbol.subscripts, *symbol.superscripts])
