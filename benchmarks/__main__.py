@@ -1,4 +1,4 @@
-"""python -m benchmarks [speed] [scaling] [search] [release] [formulas] [wide] [proofs]
+"""python -m benchmarks [speed] [scaling] [search] [release] [formulas] [wide] [proofs] [constants]
 
 With no argument it runs speed and scaling.
 """
@@ -9,7 +9,7 @@ import platform
 import sys
 import warnings
 
-PARTS = ("speed", "scaling", "search", "release", "formulas", "wide", "proofs")
+PARTS = ("speed", "scaling", "search", "release", "formulas", "wide", "proofs", "constants")
 
 
 def main() -> None:
