@@ -25,7 +25,7 @@ def judgement(known: Known, result: Tightening) -> str:
         return "WRONG" if result.unbounded or result.tends_to_zero else "missed"
     if any(expected):
         return "right"
-    distance = abs(result.refuted_at / known.value - 1)
+    distance = abs(float(result.refuted_at) / known.value - 1)
     return f"{distance:.2%}" + ", missed" * (distance > TARGET)
 
 

@@ -54,11 +54,14 @@ class Boxed(NamedTuple):
         return {box.share: box.domain for box in self.boxes if box.domain}
 
 
-def boxed(claim: Claim) -> Boxed:
-    """Real tables first, and then the numbers that are bounded by what tables are left, as in TV(p, q) <= delta."""
+def boxed(claim: Claim, spared: str = "") -> Boxed:
+    """Real tables first, and then the numbers that are bounded by what tables are left, as in TV(p, q) <= delta.
+
+    The parameter that is named `spared` stays as it is.
+    """
     result = Boxed(claim)
     for parameter in (*claim.free_tables, *(claim.declared[key] for key in claim.free_numbers)):
-        if parameter.kind is Kind.REAL and claim.free_tables:
+        if parameter.kind is Kind.REAL and claim.free_tables and parameter.name != spared:
             try:
                 result = _with_recurrence(result, parameter) or _with_box(result, parameter)
             except InputError:  # such as a first policy that would read the run

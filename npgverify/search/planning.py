@@ -82,12 +82,12 @@ def plan_round(claim: Claim, space: Space, seed: int, number: int) -> Plan:
         steps = min(steps, int(random.choice(_FEW_STEPS_WITH_TABLES if claim.free_tables else _FEW_STEPS)))
     size = _size_within(space, size, number)
     width = space.width or int(min(width, space.ranges["A"][1]))
-    steps = _steps_within(claim, space, steps, size)
+    steps = steps_within(claim, space, steps, size)
     if not claim.needs_mdp:
         size = width = 1
     batches = min(_MOST_BATCHES, _BATCH_STEPS / (steps + _SETUP_STEPS) / math.sqrt(size))
     batches = max(_FEWEST_BATCHES, round(batches * (_LONGER_CLIMB if claim.free_tables else 1)))
-    affordable = 2 ** round(math.log2(_WORK / _cost(claim, size, width, steps) / batches))
+    affordable = 2 ** round(math.log2(_WORK / cost_of_instance(claim, size, width, steps) / batches))
     smallest = _SMALLEST_BATCH_OF_LONG_RUNS if steps > _STATE_STEPS else _SMALLEST_BATCH
     batch = int(min(_LARGEST_BATCH, max(smallest, affordable)))
     return Plan((seed, number, 1), size, width, steps, batch, batch * batches, focus=_focus(claim, number, random))
@@ -110,19 +110,25 @@ def _size_within(space: Space, size: int, number: int) -> int:
     return int(min(size, most))
 
 
-def _steps_within(claim: Claim, space: Space, steps: int, size: int) -> int:
+def steps_within(claim: Claim, space: Space, steps: int, size: int) -> int:
     if not (K in claim.axes or claim.needs_run or any("k" in claim.declared[key].axes for key in claim.params)):
         return 0
-    rule = claim.rule
-    is_by_formula = claim.needs_run and (not rule.kernel or reads_run(rule))
-    most = (_STATE_STEPS_BY_FORMULA if is_by_formula else _STATE_STEPS) // size
-    steps = min(steps, _QUADRATIC_STEPS if is_quadratic(claim) else most)
+    steps = min(steps, most_steps(claim, size))
     first, last = space.ranges["k"]
     return int(min(max(steps, first + steps // 2), 2 * last) + _STEPS_AHEAD)
 
 
-def _cost(claim: Claim, size: int, width: int, steps: int) -> float:
-    """Of one instance."""
+def most_steps(claim: Claim, size: int) -> int:
+    """As many as can be afforded, unless a hypothesis asks for more."""
+    if is_quadratic(claim):
+        return _QUADRATIC_STEPS
+    rule = claim.rule
+    is_by_formula = claim.needs_run and (not rule.kernel or reads_run(rule))
+    return (_STATE_STEPS_BY_FORMULA if is_by_formula else _STATE_STEPS) // size
+
+
+def cost_of_instance(claim: Claim, size: int, width: int, steps: int) -> float:
+    """In entries of the transition tensor times steps."""
     pairs = size * width
     solve = pairs * (size + 1) + size**3 / 3
     systems = {part for node in _formulas(claim) for part in node.walk() if part.op in FIXED_POINTS}

@@ -9,13 +9,15 @@ import numpy as np
 from npgverify.arithmetic.axes import ACTION, STATE
 from npgverify.arithmetic.batched import Batched
 from npgverify.arithmetic.floats import EQUAL, TINY, Array
+from npgverify.arithmetic.tables import Term
 from npgverify.claims.claim import Claim
 from npgverify.engines.batch import Batch
 from npgverify.engines.batch_run import BatchRun
 from npgverify.engines.batch_source import ModelBatch
 from npgverify.engines.updates import update_of
 from npgverify.evaluation.evaluator import Evaluator
-from npgverify.language.tree import Node, name, number
+from npgverify.language.shapes import NO_VARIABLES, Scope
+from npgverify.language.tree import Node, free_names, name, number
 from npgverify.language.vocabulary import INFINITY
 from npgverify.search.focusing import Focus, rearranged
 
@@ -34,20 +36,7 @@ _HIGHEST_SCORE = 1000.0
 def scores(claim: Claim, batch: Batch, steps: int, focus: Focus | None = None) -> np.ndarray:
     """[k, instance]: the logarithm of the factor by which the claim fails, so negative where it holds."""
     with np.errstate(all="ignore"):
-        run = Simulation(claim, batch, steps)
-        score = -(run.margin_of_one_term(focus) if focus else reduce(np.fmin, map(run.value, claim.conclusions)))
-        late = score[_EARLY_STEPS:]
-        late[late == EQUAL] = -EQUAL
-        if INFINITY in claim.names:
-            score = score.clip(-_HIGHEST_SCORE, _HIGHEST_SCORE)
-        for plain, _ in claim.hypotheses:
-            met = run.value(plain)
-            if not (met > 0).all():
-                score = np.where(met > 0, score, UNMET + np.maximum(met, UNMET))
-        score = score.reshape(len(score), -1, score.shape[-1])
-        score = np.fmax.reduce(score, axis=1) if score.shape[1] > 1 else score[:, 0]
-        score = np.where(run.trusted & ~np.isnan(score), score, -np.inf)
-        return np.broadcast_to(score, (steps + 1, len(batch)))
+        return Simulation(claim, batch, steps).scores(focus)
 
 
 def blind_spots(claim: Claim, batch: Batch, steps: int) -> np.ndarray:
@@ -67,16 +56,44 @@ class Simulation:
     def __init__(self, claim: Claim, batch: Batch, steps: int) -> None:
         """With `steps` negative nothing is run, and only what is the same at every k can be asked for."""
         self._claim = claim
+        self._batch = batch
+        self._steps = steps
         self.trusted = np.ones((1, 1), bool)
         """[k, instance]: where the run has not left the range of floats."""
         source = self._run(batch, steps) if claim.needs_run and steps >= 0 else ModelBatch(batch, steps)
-        self._evaluator = Evaluator(Batched(source))
+        self._tables = Batched(source)
+        self._evaluator = self._first_evaluator = Evaluator(self._tables)
         if "Delta" in claim.names:
             self.trusted = self.trusted & np.isfinite(self.value(name("Delta"))).reshape(1, -1)
 
     def value(self, node: Node) -> Array:
         """Of a formula in primitives, at every step."""
         return self._evaluator.compile(node)()
+
+    def vary(self, parameter: str, values: np.ndarray) -> None:
+        """Give new values to a number that the run does not read. Whatever does not depend on it is kept."""
+        self._batch.parameters[parameter] = values
+        self._evaluator = _Reevaluator(self._tables, self._first_evaluator, parameter)
+
+    def scores(self, focus: Focus | None = None) -> np.ndarray:
+        claim = self._claim
+        score = -(self.margin_of_one_term(focus) if focus else reduce(np.fmin, map(self.value, claim.conclusions)))
+        late = score[_EARLY_STEPS:]
+        late[late == EQUAL] = -EQUAL
+        if INFINITY in claim.names:
+            score = score.clip(-_HIGHEST_SCORE, _HIGHEST_SCORE)
+        return self.highest(score, [plain for plain, _ in claim.hypotheses])
+
+    def highest(self, score: Array, hypotheses: list[Node]) -> np.ndarray:
+        """[k, instance]: over the states and actions that meet the hypotheses."""
+        for plain in hypotheses:
+            met = self.value(plain)
+            if not (met > 0).all():
+                score = np.where(met > 0, score, UNMET + np.maximum(met, UNMET))
+        score = score.reshape(len(score), -1, score.shape[-1])
+        score = np.fmax.reduce(score, axis=1) if score.shape[1] > 1 else score[:, 0]
+        score = np.where(self.trusted & ~np.isnan(score), score, -np.inf)
+        return np.broadcast_to(score, (self._steps + 1, len(self._batch)))
 
     def margin_of_one_term(self, focus: Focus) -> Array:
         """It has no value where that term is lost in the rounding of the others."""
@@ -115,6 +132,20 @@ class Simulation:
         if STATE in self._claim.axes:
             gaps[lost] = np.nan
         gaps[np.broadcast_to(all_lost[:, None], gaps.shape)] = np.nan
+
+
+class _Reevaluator(Evaluator[Array]):
+    """It works out afresh only what depends on one parameter."""
+
+    def __init__(self, tables: Batched, earlier: Evaluator[Array], parameter: str) -> None:
+        super().__init__(tables)
+        self._earlier = earlier
+        self._parameter = parameter
+
+    def compile(self, node: Node, scope: Scope = NO_VARIABLES) -> Term[Array]:
+        if self._parameter in free_names(node):
+            return super().compile(node, scope)
+        return self._earlier.compile(node, scope)
 
 
 @lru_cache(maxsize=4096)  # it is asked for every batch

@@ -1,0 +1,144 @@
+"""The constant that is tightened: how it is freed, and the values that it may take."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from fractions import Fraction
+
+import numpy as np
+from flint import arb
+
+from npgverify.claims.claim import Claim
+from npgverify.errors import InputError, quote, suggestion
+from npgverify.language.parameters import Kind, Parameter
+from npgverify.language.printer import to_text
+from npgverify.language.tree import Node, free_names
+from npgverify.language.vocabulary import BUILT_IN
+from npgverify.rationals import fraction_text
+from npgverify.search.bounds import bounds_of
+from npgverify.search.space import number_at
+
+FAR = 1e50
+"""The search tries no value beyond this, and none between its reciprocal and 0."""
+_FAR_INTEGER = 1e15
+_SMALL = 1e-9
+"""Where values rise towards 0 from below, there is no point in following them more closely than this."""
+_DIGITS = 4
+_SLACKS = (1e-7, 1e-4, 3e-3, 3e-2)
+"""By how much floats may have overrated an instance."""
+
+
+def freed(claim: Claim, name: str) -> tuple[Claim, str | None]:
+    """The claim with the constant as a parameter; and what it stood for before, if anything."""
+    if name in BUILT_IN:
+        raise InputError(f"{quote(name)} has a built-in meaning, so it cannot be the constant.")
+    if name not in claim.declared and name not in claim.let:
+        raise InputError(f"The claim has no constant {quote(name)}.{suggestion(name, [*claim.params, *claim.let])}")
+    parameter = claim.declared.get(name, Parameter(name))
+    if parameter.is_table:
+        raise InputError(f"The constant must be a number, and {name} is not: it is the {parameter.in_words}.")
+    former = _former_value(claim, name)
+    if former is not None:
+        claim = claim.replace(
+            params=list(dict.fromkeys([*claim.declarations, parameter])),
+            let={key: formula for key, formula in claim.let.items() if key != name},
+            parameters={key: value for key, value in (claim.parameters | claim.tables).items() if key != name},
+        )
+    uses = [*claim.conclusions, *hypotheses_beside_range(claim, name), *formulas_of_run(claim)]
+    if not any(name in free_names(node) for node in uses):
+        raise InputError(f"The claim does not depend on {name}, so there is nothing to tighten.")
+    return claim, former
+
+
+def _former_value(claim: Claim, name: str) -> str | None:
+    if name in claim.let:
+        return to_text(claim.let[name])
+    if name in claim.parameters:
+        return fraction_text(claim.parameters[name])
+    return None
+
+
+def formulas_of_run(claim: Claim) -> list[Node]:
+    return list(claim.rule.plain_formulas) if claim.needs_run else []
+
+
+def hypotheses_beside_range(claim: Claim, name: str) -> list[Node]:
+    """All but those that speak of the constant alone."""
+    return [plain for plain, _ in claim.hypotheses if free_names(plain) - claim.parameters.keys() != {name}]
+
+
+def range_of(claim: Claim, name: str) -> tuple[float, float]:
+    """As far as hypotheses bound the constant by numbers."""
+    low = 0 if name == "eta" else -math.inf
+    high = math.inf
+    for bound in bounds_of(claim):
+        edge = number_at(claim.plain(bound.formula), claim.parameters)
+        if bound.subject != Node("name", value=name) or edge is None or "k" in free_names(bound.formula):
+            continue
+        if bound.relation in (">", ">=", "=="):
+            low = max(low, float(arb(edge)))
+        if bound.relation in ("<", "<=", "=="):
+            high = min(high, float(arb(edge)))
+    return low, high
+
+
+@dataclass(frozen=True)
+class Constant:
+    """Its values are compared by *height*: a logarithm that passes through 0, and rises as the claim gets easier."""
+
+    name: str
+    low: float
+    high: float
+    is_integer: bool
+    sign: int = 1
+    """1 if a larger value makes the claim easier, and -1 if harder."""
+
+    @staticmethod
+    def of(claim: Claim, name: str) -> Constant:
+        return Constant(name, *range_of(claim, name), is_integer=claim.declared[name].kind is Kind.INTEGER)
+
+    @property
+    def far(self) -> float:
+        return _FAR_INTEGER if self.is_integer else FAR
+
+    @property
+    def easiest(self) -> float:
+        """Of the values that are tried."""
+        return min(self.high, self.far) if self.sign > 0 else max(self.low, -self.far)
+
+    @property
+    def _unit(self) -> float:
+        return _SMALL if self.sign > 0 else 1 / FAR
+
+    def height(self, values: np.ndarray | float) -> np.ndarray:
+        return self.sign * np.arcsinh(values / self._unit)
+
+    def value(self, heights: np.ndarray | float) -> np.ndarray:
+        return self.sign * np.sinh(heights) * self._unit
+
+    def is_extreme(self, heights: np.ndarray | float) -> np.ndarray:
+        """Whether the value is as large as any that is tried, or has fallen to 0."""
+        is_far = np.greater_equal(heights, self.height(self.sign * self.far) - 1e-3)
+        return is_far | ((self.sign < 0) & (np.abs(heights) <= 1))
+
+    def proposals(self, height: float) -> Iterator[Fraction]:
+        """Short decimals that an instance of this height should refute, the boldest first."""
+        value = float(self.value(height))
+        if self.sign < 0 and abs(height) <= 1:
+            yield self.rounded(0.9999999 / FAR)
+            return
+        if height >= self.height(self.easiest) - 1e-3:
+            yield self.rounded(self.easiest)
+        for slack in _SLACKS:
+            yield self.rounded(value - self.sign * slack * max(abs(value), self._unit / slack))
+
+    def rounded(self, value: float) -> Fraction:
+        """Towards the values at which the claim is harder."""
+        context = Context(prec=_DIGITS, rounding=ROUND_FLOOR if self.sign > 0 else ROUND_CEILING)
+        exact = Fraction(repr(value))
+        if self.is_integer:
+            return Fraction(self.sign * math.floor(self.sign * exact))
+        return Fraction(context.create_decimal(repr(value)))

@@ -1,0 +1,94 @@
+"""Records: an instance in rationals, and a value of the constant at which balls confirm that it refutes the claim."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from npgverify.claims.instance import Witness
+from npgverify.engines.batch import Batch
+from npgverify.search.drafts import Draft, batch_of, draft_of
+from npgverify.search.tightening.critical import NEVER_FAILS
+from npgverify.search.tightening.problem import Problem
+from npgverify.search.tightening.reach import Quantity, quantities
+
+_TOLERANCES = (3e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-10, 1e-12, 1e-15)
+_ROUNDING_LOSS = 1e-4
+"""In height, that simpler fractions may cost."""
+_BITS = 1024
+MILDNESS = 1e-4
+"""The height that is given up to take one quantity from the end of its range to an ordinary value."""
+_BEYOND_FAR = Fraction(10) ** 1000
+
+
+class Record(NamedTuple):
+    value: Fraction
+    height: float
+    """Of the instance's critical value, which lies a little beyond `value`."""
+    draft: Draft
+    witness: Witness
+    alone: Batch
+    """The instance in floats."""
+    quantities: list[Quantity]
+
+    @property
+    def reach(self) -> float:
+        return max(quantity.reach.item() for quantity in self.quantities)
+
+    @property
+    def merit(self) -> float:
+        return self.height - MILDNESS * sum(quantity.reach.item() for quantity in self.quantities)
+
+
+def record_of(problem: Problem, alone: Batch, steps: int, counted: range) -> Record | None:
+    """For the one instance of a batch, in the simplest fractions that keep its critical value."""
+    drafts = [draft_of(problem.claim, alone, 0, tolerance) for tolerance in _TOLERANCES]
+    summits = problem.critical.summits(batch_of(problem.claim, drafts), steps, counted)
+    is_as_good = (summits.height >= summits.height.max() - _ROUNDING_LOSS) & (summits.height > NEVER_FAILS)
+    chosen = np.flatnonzero(is_as_good).tolist()
+    # A tie or an edge that the simplest misses may be kept by the finest.
+    for i in dict.fromkeys([*chosen[:1], *chosen[-1:]]):
+        if record := certified(problem, drafts[i], int(summits.k[i]), float(summits.height[i]), alone):
+            return record
+    return None
+
+
+def certified(problem: Problem, draft: Draft, k: int, height: float, alone: Batch) -> Record | None:
+    """At the boldest value that balls confirm, for a draft that floats give this height."""
+    constant = problem.constant
+    for attempt, value in enumerate(dict.fromkeys(constant.proposals(height))):
+        if witness := violation(problem, draft, k, value):
+            if attempt:
+                height = min(height, float(constant.height(float(value))))
+            read = draft.as_far_as_read(witness.instance)
+            return Record(value, height, read, witness, alone, quantities(problem, alone, np.array([k])))
+    return None
+
+
+def violation(problem: Problem, draft: Draft, k: int, value: Fraction) -> Witness | None:
+    return with_constant(problem, draft, value).examined(problem.claim, [k], _BITS).violation
+
+
+def with_constant(problem: Problem, draft: Draft, value: Fraction) -> Draft:
+    return draft._replace(parameters=draft.parameters | {problem.constant.name: value})
+
+
+def is_for_every_value(problem: Problem, record: Record) -> bool:
+    """Whether its instance fails all the way to infinity, or to 0, and not merely further than floats can see."""
+    constant = problem.constant
+    if not constant.is_extreme(record.height):
+        return False
+    k = record.witness.k
+    if abs(record.value) < 1:
+        at_zero = with_constant(problem, record.draft, Fraction(0)).examined(problem.claim, [k], _BITS)
+        edge = at_zero.violation or at_zero.tightest
+        return bool(at_zero.violation or (edge and edge.left is not None and edge.left == edge.right))
+    others = (Fraction(constant.sign), constant.sign * _BEYOND_FAR)
+    values = [value for value in others if constant.low <= value <= constant.high]
+    return all(_has_same_sides(record.witness, violation(problem, record.draft, k, value)) for value in values)
+
+
+def _has_same_sides(one: Witness, other: Witness | None) -> bool:
+    return other is not None and (one.left, one.right) == (other.left, other.right)

@@ -1,0 +1,200 @@
+"""`tighten`: waves of rounds, until the budget is spent."""
+
+from __future__ import annotations
+
+import math
+import time
+from contextlib import closing
+from dataclasses import replace
+
+from npgverify import limits
+from npgverify.claims import remarks
+from npgverify.claims.claim import Claim
+from npgverify.claims.instance import Instance
+from npgverify.progress import Progress
+from npgverify.search.falsifying import DEFAULT_SECONDS, require_budget
+from npgverify.search.first_trials import require_searchable
+from npgverify.search.shrinking import complexity
+from npgverify.search.space import space_of
+from npgverify.search.tightening.ascent import Ascent, Gains, ascend
+from npgverify.search.tightening.constant import freed
+from npgverify.search.tightening.finishing import PRICE_OF_SIMPLICITY, certificate_of, simplified
+from npgverify.search.tightening.ladder import Trend, trend_of
+from npgverify.search.tightening.problem import Problem, problem_of, with_direction
+from npgverify.search.tightening.records import Record, is_for_every_value
+from npgverify.search.tightening.result import Rung, Tightening
+from npgverify.search.tightening.scheduling import Schedule
+from npgverify.workers import parallel_map, worker_count
+
+_WAVE = 4
+"""Rounds that are planned together, and may run at the same time."""
+_SHARE_FOR_SEARCH = 0.92
+"""Of the budget. The rest is for making the instance simple."""
+_PHASES = ((0.0, "FFFF"), (0.001, "FFRR"), (0.25, "FRLL"), (0.45, "BLRL"), (0.6, "FLBL"), (0.85, "BLBL"))
+_FEWEST_ROUNDS = 24
+"""A small number of instances is spread over so many."""
+
+
+def tighten(
+    claim: Claim, constant: str, budget: float | None, seed: int = 0, jobs: int = 1, instances: int | None = None
+) -> Tightening:
+    """The furthest value of the constant at which the claim can be refuted.
+
+    With `instances` and no budget, the result depends only on the seed.
+    """
+    seed = limits.whole_number(seed, "The seed", 0, 2**64)
+    if instances is not None:
+        instances = limits.whole_number(instances, "instances", 1, 10**15)
+    require_budget(budget)
+    claim, former = freed(claim, constant)
+    Instance(None, claim.parameters, tables=claim.tables).require_short_numbers()
+    for table in claim.tables.values():
+        table.require_rectangular()
+    blank = Tightening(claim, constant, freed_from=former)
+    problem = problem_of(claim, constant)
+    if problem.space.is_empty or problem.constant.low > problem.constant.high:
+        return replace(blank, notes=("Nothing in the search's range meets the hypotheses.",))
+    search = _Search(problem, float(budget or (math.inf if instances else DEFAULT_SECONDS)), instances)
+    try:
+        require_searchable(problem.stated, space_of(problem.stated))
+        search.explore(seed, worker_count(jobs))
+        search.simplify()
+    except KeyboardInterrupt:
+        blank = replace(blank, interrupted=True)
+    return search.result(blank)
+
+
+class _Search:
+    def __init__(self, problem: Problem, seconds: float, limit: int | None) -> None:
+        self.problem = problem
+        self.seconds = seconds
+        self.limit = limit
+        self.started = time.time()
+        self.instances = 0
+        self.met = False
+        self.records: list[Record] = []
+        self.rivals: list[Record] = []
+        """The best descendant of each fresh round."""
+        self.universal: Record | None = None
+        """One whose instance serves for every value."""
+        self.simplest: Record | None = None
+
+    @property
+    def best(self) -> Record:
+        return self.universal or max(self.records, key=lambda one: one.merit)
+
+    @property
+    def done(self) -> float:
+        """The share of the search that is over."""
+        in_time = (time.time() - self.started) / (self.seconds * _SHARE_FOR_SEARCH)
+        return max(in_time, self.instances / (self.limit or math.inf))
+
+    @property
+    def is_at_end_of_range(self) -> bool:
+        """Whether hypotheses on the constant leave nothing more to find."""
+        constant = self.problem.constant
+        if not self.records or constant.is_extreme(self.best.height):
+            return False
+        return bool(self.best.height >= constant.height(constant.easiest) - 2e-3)
+
+    def explore(self, seed: int, jobs: int) -> None:
+        with Progress("Tightening", 1) as progress:
+            self.problem = with_direction(self.problem)
+            schedule = Schedule(self.problem, seed)
+            deadline = self.started + self.seconds * _SHARE_FOR_SEARCH
+            while not self.instances or not self._is_over():
+                wave = self._wave(schedule, _WAVE if self.limit else max(_WAVE, jobs))
+                tasks = ((self.problem, self._within_limit(ascent), deadline) for ascent, _ in wave)
+                with closing(parallel_map(ascend, tasks, jobs)) as results:
+                    for (_, rival), gains in zip(wave, results, strict=True):
+                        self._note(gains, rival)
+                        progress.show(self.done)
+                        if self._is_over():
+                            break
+
+    def _is_over(self) -> bool:
+        return self.done >= 1 or self.is_at_end_of_range or bool(self.universal and abs(self.universal.value) > 1)
+
+    def _wave(self, schedule: Schedule, count: int) -> list[tuple[Ascent, int | None]]:
+        """Each round with the position of the rival that it polishes."""
+        kinds = [kinds for start, kinds in _PHASES if start <= self.done][-1]
+        return [self._round(schedule, kinds[i % len(kinds)]) for i in range(count)]
+
+    def _round(self, schedule: Schedule, kind: str) -> tuple[Ascent, int | None]:
+        if kind == "F" or not self.rivals:
+            return schedule.fresh(), None
+        if kind == "L" and not self.universal and (ascent := schedule.rung(self.records, self.best)):
+            return ascent, None
+        if kind == "B":
+            return schedule.polishing(self.best), None
+        rival = schedule.rival(self.rivals)
+        return schedule.polishing(self.rivals[rival]), rival
+
+    def _within_limit(self, ascent: Ascent) -> Ascent:
+        if self.limit is None:
+            return ascent
+        plan = ascent.plan
+        instances = min(plan.instances, self.limit // _FEWEST_ROUNDS)
+        batch = min(plan.batch, 2 ** int(math.log2(max(32, instances / 12))))
+        return ascent._replace(plan=plan._replace(batch=batch, instances=instances))
+
+    def _note(self, gains: Gains, rival: int | None) -> None:
+        self.instances += gains.instances
+        self.met |= gains.met
+        self.records += gains.records
+        if not gains.records:
+            return
+        found = max(gains.records, key=lambda one: one.merit)
+        if rival is None:
+            self.rivals.append(found)
+        elif found.merit > self.rivals[rival].merit:
+            self.rivals[rival] = found
+        if self.universal and found.height > self.universal.height + 1:
+            self.universal = None  # it served for every positive value, and this one refutes a negative one
+        if not self.universal and found.height > self.best.height - 1 and is_for_every_value(self.problem, found):
+            self.universal = found
+
+    def simplify(self) -> None:
+        if not self.records:
+            return
+        best = self.best
+        least = best.height - PRICE_OF_SIMPLICITY
+        rivals = [best] if self.universal else [one for one in self.records if one.height >= least]
+        start = min(rivals, key=lambda one: (one.draft.shape, one.witness.k > 100, complexity(one.draft)))
+        self.simplest = start
+        for simpler in simplified(self.problem, start, least, self.started + self.seconds):
+            if not self.universal or is_for_every_value(self.problem, simpler):
+                self.simplest = simpler
+
+    def result(self, blank: Tightening) -> Tightening:
+        constant = self.problem.constant
+        blank = replace(blank, larger_is_harder=constant.sign < 0, instances=self.instances)
+        if not self.records:
+            return replace(blank, notes=(self._why_nothing(blank.interrupted),))
+        shown = self.simplest or self.best
+        trend = Trend(is_endless=True) if self.universal else trend_of(self.problem, self.records, self.best)
+        is_endless = trend.is_endless and not self.is_at_end_of_range
+        is_vanishing = constant.sign < 0 and shown.value > 0
+        certificate = certificate_of(self.problem, shown)
+        return replace(
+            blank,
+            refuted_at=shown.value,
+            certificate=certificate,
+            unbounded=is_endless and not is_vanishing,
+            tends_to_zero=is_endless and is_vanishing,
+            every_value=self.universal is not None,
+            at_end_of_range=self.is_at_end_of_range,
+            ladder=tuple(_rung(record, trend.along) for record in trend.rungs),
+            notes=(*remarks.on_counterexample(certificate), *remarks.on_reading(blank.claim)),
+        )
+
+    def _why_nothing(self, interrupted: bool) -> str:
+        if self.met:
+            return "Floats saw instances that meet the hypotheses, and balls confirmed no failure on any."
+        if interrupted:
+            return "Nothing had met the hypotheses yet."
+        return "No instance that was tried meets the hypotheses and gives the claim a value in floats."
+
+
+def _rung(record: Record, along: tuple[str, ...]) -> Rung:
+    return Rung(record.value, {one.name: one.sizes.item() for one in record.quantities if one.name in along})
