@@ -141,7 +141,7 @@ def _best_in_balls(
 def _neighbours(claim: Claim, draft: Draft, chooser: random.Random, *, fewer_actions: bool) -> list[Draft]:
     """Single simplifications; several at once; and smaller models whose other numbers are tuned again."""
     smaller = [
-        *_without_a_state(claim, draft),
+        *without_a_state(claim, draft),
         *_without_a_column(claim, draft),
         *(_with_fewer_copies(draft) if fewer_actions else ()),
     ]
@@ -162,7 +162,7 @@ def _neighbours(claim: Claim, draft: Draft, chooser: random.Random, *, fewer_act
     return drafts
 
 
-def _without_a_state(claim: Claim, draft: Draft) -> Iterator[Draft]:
+def without_a_state(claim: Claim, draft: Draft) -> Iterator[Draft]:
     """Whatever led to the state leads to another."""
     size = len(draft.states)
     for gone in range(size):

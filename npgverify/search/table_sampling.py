@@ -23,7 +23,7 @@ _FEW_STEPS = 2
 _LEAST_CHANCE = 1e-200
 """A smaller probability becomes 0. A divergence grows only with its logarithm, so it must be allowed to be tiny."""
 _LARGEST_ENTRY = 1e12
-_SIMPLEX_AXIS = {Kind.DISTRIBUTION: 1, Kind.POLICY: 2}
+SIMPLEX_AXIS = {Kind.DISTRIBUTION: 1, Kind.POLICY: 2}
 
 
 class TableSampler(Chance):
@@ -53,7 +53,7 @@ class TableSampler(Chance):
     def _stochastic(self, parameter: Parameter, batch: Batch, earlier: list[np.ndarray]) -> np.ndarray:
         shape = self._shape(parameter, batch)
         count = len(batch)
-        axis = _SIMPLEX_AXIS[parameter.kind]
+        axis = SIMPLEX_AXIS[parameter.kind]
         rows = _rows_of(shape, axis)
         spread = np.exp(self.one_of([0, 1, 1, 2, 5], count) * self.random.standard_normal(shape))
         inside = _normalised(spread, axis)
@@ -158,7 +158,7 @@ class TableSampler(Chance):
         return np.exp(strength * self.random.standard_normal(shape))
 
     def _moved_on_simplex(self, parameter: Parameter, old: np.ndarray, strength: np.ndarray) -> np.ndarray:
-        axis = _SIMPLEX_AXIS[parameter.kind]
+        axis = SIMPLEX_AXIS[parameter.kind]
         count = old.shape[-1]
         rows = _rows_of(old.shape, axis)
         tilted = old * self._factor(strength, *old.shape)
@@ -184,7 +184,7 @@ class TableSampler(Chance):
                 difference = entries - parents.tables[key].entries
                 followed = table.entries + difference * self.one_of([1, self._factor(strength, count)], count)
                 entries = _cleaned(
-                    np.where(self.chance(0.4, count), followed, entries), entries, _SIMPLEX_AXIS[parameter.kind]
+                    np.where(self.chance(0.4, count), followed, entries), entries, SIMPLEX_AXIS[parameter.kind]
                 )
         return entries
 

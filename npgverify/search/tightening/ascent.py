@@ -27,6 +27,8 @@ _DISTRUST = 20
 """A height is lowered by so many times what a change in the last digits does to it."""
 _OVERREACH = 300
 """The height that is lost for each unit of reach beyond the round's."""
+_TIE_BREAK = 1e-3
+"""Of instances with one critical value, that which fails by more is nearer to the next."""
 _MEMORY = 4
 """Every so many generations the leaders are remembered, to show which way they have come."""
 _MOST_TRIES = 6
@@ -36,6 +38,8 @@ _MOST_EXTREMES = 2
 class Ascent(NamedTuple):
     plan: Plan
     last_step: int
+    family: int
+    """The number of the round that its start descends from, or its own."""
     start: Batch | None = None
     """One instance to climb from. Without it, the round draws its own."""
     reach: float = math.inf
@@ -146,11 +150,11 @@ class _Round:
     def _winners(self, batch: Batch, lines: int) -> tuple[Batch, np.ndarray]:
         """The best of each line, with its merit."""
         self.instances += len(batch)
-        height, k = self.problem.critical.summits(batch, self.plan.steps, self.counted)
+        height, k, margin = self.problem.critical.summits(batch, self.plan.steps, self.counted)
         self.met |= bool((height > UNMET).any())
         reaches = np.array([quantity.reach for quantity in quantities(self.problem, batch, k)])
         overreach = (reaches - self.ascent.reach).clip(0).sum(axis=0)
-        merit = height - MILDNESS * reaches.sum(axis=0) - _OVERREACH * overreach
+        merit = height + _TIE_BREAK * np.tanh(margin) - MILDNESS * reaches.sum(axis=0) - _OVERREACH * overreach
         # Most extreme values are underflow or cancellation, and would draw the whole climb.
         is_extreme = self.problem.constant.is_extreme(height)
         self._try_extreme(batch, np.where(is_extreme & (overreach == 0), merit, -np.inf))
@@ -160,7 +164,7 @@ class _Round:
         merits = merit[chosen] - _DISTRUST * self._noise(winners, height[chosen])
         eligible = np.where(overreach[chosen] == 0, merits, -np.inf)
         if eligible.max() > max([NEVER_FAILS, self.ascent.to_beat, *(best for best, _ in self.bests[-1:])]):
-            self.bests.append((eligible.max(), winners.take(eligible.argmax(keepdims=True))))
+            self.bests.append((eligible.max(), winners.take(eligible.argmax(0, keepdims=True))))
         return winners, merits
 
     def _noise(self, batch: Batch, height: np.ndarray) -> np.ndarray:
@@ -172,7 +176,7 @@ class _Round:
     def _try_extreme(self, batch: Batch, merit: np.ndarray) -> None:
         if merit.max() > self.ascent.to_beat and self.extremes_tried < _MOST_EXTREMES:
             self.extremes_tried += 1
-            self._certify(batch.take(merit.argmax(keepdims=True)))
+            self._certify(batch.take(merit.argmax(0, keepdims=True)))
 
     def _certify_best(self, deadline: float) -> None:
         """If balls do not bear out the last, then ever earlier ones, from before the climb went astray."""

@@ -26,7 +26,9 @@ FAR = 1e50
 _FAR_INTEGER = 1e15
 _SMALL = 1e-9
 """Where values rise towards 0 from below, there is no point in following them more closely than this."""
+_PAST_THE_END = 0.01
 _DIGITS = 4
+_LAST_DIGIT = 1.01e-3
 _SLACKS = (1e-7, 1e-4, 3e-3, 3e-2)
 """By how much floats may have overrated an instance."""
 
@@ -110,6 +112,11 @@ class Constant:
         return min(self.high, self.far) if self.sign > 0 else max(self.low, -self.far)
 
     @property
+    def greatest_height(self) -> float:
+        """That is worth climbing to. To refute an end of the range, an instance must go a little past it."""
+        return float(self.height(self.easiest)) + _PAST_THE_END
+
+    @property
     def _unit(self) -> float:
         return _SMALL if self.sign > 0 else 1 / FAR
 
@@ -124,9 +131,16 @@ class Constant:
         is_far = np.greater_equal(heights, self.height(self.sign * self.far) - 1e-3)
         return is_far | ((self.sign < 0) & (np.abs(heights) <= 1))
 
+    def is_at_end_of_range(self, value: Fraction) -> bool:
+        """Whether hypotheses allow no value beyond this one, to its last digit. Falling to 0 is a case of its own."""
+        end = self.high if self.sign > 0 else self.low
+        if self.is_integer:
+            return abs(end - value) <= 1 and self.rounded(end) == value
+        return abs(end - value) <= _LAST_DIGIT * abs(value)
+
     def proposals(self, height: float) -> Iterator[Fraction]:
         """Short decimals that an instance of this height should refute, the boldest first."""
-        value = float(self.value(height))
+        value = float(self.value(min(height, float(self.height(self.easiest)))))
         if self.sign < 0 and abs(height) <= 1:
             yield self.rounded(0.9999999 / FAR)
             return

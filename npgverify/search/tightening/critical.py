@@ -24,7 +24,6 @@ _GRID = (-FAR, -1e3, -1, -1e-3, 0, *_POSITIVE_GRID)
 _BISECTIONS = 16
 _INSIDE = 1e-7
 """How far the grid stays inside an end of the constant's range, which may be open."""
-_TIE_BREAK = 1e-3
 _PER_STEP = 1e-5
 """Times log k. Of steps that are as good, the first is taken."""
 
@@ -34,6 +33,8 @@ class Summits(NamedTuple):
 
     height: np.ndarray
     k: np.ndarray
+    margin: np.ndarray | float = 0.0
+    """By which it fails there. It is positive where the critical value moves in jumps, as in k >= c."""
 
 
 class _Affine(NamedTuple):
@@ -75,7 +76,7 @@ class Critical:
         for relation in self._claim.conclusions:
             if constant.name not in free_names(relation):
                 heights.append(np.where(run.value(relation) < -_CLEAR, np.inf, np.nan))
-        height = reduce(np.fmax, heights).clip(NEVER_FAILS, constant.height(constant.easiest))
+        height = reduce(np.fmax, heights).clip(NEVER_FAILS, constant.greatest_height)
         table = run.highest(height, self._hypotheses)[counted.start : counted.stop]
         best = (table - _PER_STEP * np.log1p(counted)[:, None]).argmax(axis=0)
         return Summits(table[best, np.arange(len(batch))], counted.start + best)
@@ -123,7 +124,7 @@ class Critical:
         fails = scanned > _CLEAR
         if constant.sign < 0 and (grid > 0).any():
             # x <= 1/c fails at every negative c, which says nothing of the best positive one.
-            fails[grid < 0] &= fails[grid > 0][-1]
+            fails[grid <= 0] &= fails[grid > 0][-1]
         last = len(grid) - 1 - fails[::-1].argmax(axis=0)
         failing = constant.height(grid[last])
         holding = constant.height(grid[np.minimum(last + 1, len(grid) - 1)])
@@ -133,11 +134,10 @@ class Critical:
             failing = np.where(still_fails, middle, failing)
             holding = np.where(still_fails, holding, middle)
         table = scores_at(constant.value(failing))
-        # Where the critical value moves in jumps, as in k >= c, the margin shows the way to the next.
-        height = failing + _TIE_BREAK * (np.tanh(table.max(axis=0).clip(0)) - 1) * ~constant.is_extreme(failing)
         closest = scanned.max(axis=0)
         without_failure = np.where(closest > UNMET, NEVER_FAILS + closest.clip(NEVER_FAILS, 0), closest)
-        return Summits(np.where(fails.any(axis=0), height, without_failure), counted.start + (table > 0).argmax(axis=0))
+        height = np.where(fails.any(axis=0), failing, without_failure)
+        return Summits(height, counted.start + (table > _CLEAR).argmax(axis=0), table.max(axis=0).clip(0))
 
     def evidence_of_ease(self, batch: Batch, steps: int) -> np.ndarray:
         """By how many cases a larger value helps rather than harms: in whether the claim fails, and in its margin."""

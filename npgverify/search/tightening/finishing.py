@@ -2,46 +2,62 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Iterator
+from fractions import Fraction
 
 from npgverify.claims.certificate import Certificate, certify
 from npgverify.search.boxes import Boxed, unboxed
 from npgverify.search.drafts import Candidate, Draft, batch_of
 from npgverify.search.planning import steps_within
-from npgverify.search.shrinking import shrink
+from npgverify.search.shrinking import complexity, shrink
 from npgverify.search.tightening.problem import Problem
 from npgverify.search.tightening.records import Record, certified
 
-PRICE_OF_SIMPLICITY = 7e-4
+_PRICE_OF_SIMPLICITY = 6e-4
 """In height, so as a share of the value."""
 _ANY_MARGIN = 1e-9
 _MOST_SIMPLIFICATIONS = 40
+_FEW_STEPS = 100
 
 
-def simplified(problem: Problem, record: Record, least_height: float, deadline: float) -> Iterator[Record]:
-    """Yield ever simpler records that are still about as high."""
+def _least_value(problem: Problem, best: Record) -> Fraction:
+    """The least bold that is about as good."""
     constant = problem.constant
-    value = record.value
-    if not (constant.is_extreme(record.height) or constant.is_integer):
-        value = constant.rounded(float(constant.value(min(least_height, constant.height(float(value))))))
-    claim = problem.at(value)
-    found = Candidate(_ANY_MARGIN, _without_constant(problem, record.draft), record.witness.k)
+    if constant.is_extreme(best.height) or constant.is_integer or constant.is_at_end_of_range(best.value):
+        return best.value
+    cheaper = constant.rounded(float(constant.value(best.height - _PRICE_OF_SIMPLICITY)))
+    return min(cheaper, best.value, key=lambda value: constant.sign * value)
+
+
+def is_as_good(problem: Problem, record: Record, best: Record) -> bool:
+    return problem.constant.sign * (record.value - _least_value(problem, best)) >= 0
+
+
+def awkwardness(record: Record) -> tuple[object, ...]:
+    return record.draft.shape, record.witness.k > _FEW_STEPS, complexity(record.draft)
+
+
+def simplified(problem: Problem, record: Record, best: Record, deadline: float) -> Record | None:
+    """A simpler one that is still about as good as the best."""
+    claim = problem.at(_least_value(problem, best))
+    first = Candidate(_ANY_MARGIN, _without_constant(problem, record.draft), record.witness.k)
+    found = first
     for _ in range(_MOST_SIMPLIFICATIONS):
         # Begun afresh each time, since `shrink` keeps whatever margin an instance has.
         simpler = next(shrink(claim, found._replace(score=_ANY_MARGIN), deadline), None)
         if simpler is None:
             break
         found = simpler
-    if time.time() < deadline + 1 and (better := _at_its_best(problem, found)) and better.height >= least_height - 1e-3:
-        yield better
+    if found is first:
+        return None
+    better = _at_its_best(problem, found)
+    return better if better and is_as_good(problem, better, best) else None
 
 
 def _at_its_best(problem: Problem, found: Candidate) -> Record | None:
-    draft = found.draft._replace(parameters=found.draft.parameters | {problem.constant.name: 1})
+    draft = found.draft._replace(parameters=found.draft.parameters | {problem.constant.name: Fraction(1)})
     alone = batch_of(problem.claim, [draft])
     steps = max(found.k + 2, steps_within(problem.claim, problem.space, found.k, draft.shape[0]))
-    height, _ = problem.critical.summits(alone, steps, range(found.k, found.k + 1))
+    height = problem.critical.summits(alone, steps, range(found.k, found.k + 1)).height
     return certified(problem, found.draft, found.k, height.item(), alone)
 
 

@@ -7,10 +7,10 @@ each quantity may rise by the same factor from rung to rung. Then log A gains th
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
 from flint import arb
 
 from npgverify.language.tree import Node, free_names
@@ -21,18 +21,31 @@ from npgverify.search.tightening.reach import Quantity
 from npgverify.search.tightening.records import Record
 
 SHARES = (0.25, 0.5, 0.75, 1.0)
-SETTLED = 0.01
+SETTLED = 0.005
 """A gain in height that is too small to ask for a ladder."""
 _AT_THE_END = 0.95
 """Of a quantity's reach."""
 _LEAST_FACTOR = 1.5
 """Between the first rung and the last."""
-_STEADY = 0.72
-"""The least ratio of a gain to the one before. It is 0.77 for √log A, 0.6 for log log A, and 0.35 for 1 - 1/log A."""
-_STEADY_OVER_SHORT_RANGE = 0.9
+_OFF_LEVEL = 0.07
+"""How far a rung's reach may be below its level, since S and k are whole."""
 _SHORT_RANGE = 1e4
-"""As k and S have. A value that converges may be in the midst of its rise all along it."""
 _ORDINARY_NUMBER = 100
+
+
+class Steadiness(NamedTuple):
+    """What is asked of the ratios of each gain to the one before."""
+
+    least: float
+    power: float
+    """The last must be about this power of the first, or more. Gains that rose a hundredfold and then twofold are
+    levelling off."""
+
+
+OVER_LONG_RANGE = Steadiness(0.72, 0.5)
+"""The first ratio is 0.77 for √log A, 0.6 for log log A, and 0.35 for 1 - 1/log A."""
+OVER_SHORT_RANGE = Steadiness(0.95, 0.75)
+"""As k and S have. A value that converges may be in the midst of its rise all along it."""
 
 
 class Trend(NamedTuple):
@@ -66,12 +79,22 @@ def trend_of(problem: Problem, records: Sequence[Record], best: Record) -> Trend
     at_the_end = [quantity for quantity in growing if quantity.reach.item() >= _AT_THE_END]
     if not at_the_end or found[-2] is None or rungs[-1].height - found[-2].height < SETTLED:
         return Trend()
+    leader = min(at_the_end, key=lambda quantity: quantity.end)
+    return Trend(rungs, along, _is_endless(problem, rungs, leader))
+
+
+def _is_endless(problem: Problem, rungs: Sequence[Record], leader: Quantity) -> bool:
+    """`leader` has the shortest range of the quantities that have come to their ends."""
     # A claim with 1000 in it may change its ways at k = 1000, or at k = 1000².
-    shortest = min(quantity.end for quantity in at_the_end)
-    is_far_enough = shortest >= _largest_number(problem) ** 2
-    steadiness = _STEADY_OVER_SHORT_RANGE if shortest < _SHORT_RANGE else _STEADY
-    is_steady = len(rungs) == len(SHARES) and grows_steadily(_sizes(problem, rungs), steadiness)
-    return Trend(rungs, along, is_far_enough and is_steady)
+    if len(rungs) < len(SHARES) or leader.end < _largest_number(problem) ** 2:
+        return False
+    reaches = [quantity.reach.item() for one in rungs for quantity in one.quantities if quantity.name == leader.name]
+    # A rung that the search left too low would make the next gain look large.
+    if any(reach < share - _OFF_LEVEL for reach, share in zip(reaches[1:], SHARES[1:], strict=True)):
+        return False
+    reaches[0] = max(reaches[0], SHARES[0] - _OFF_LEVEL)
+    steadiness = OVER_SHORT_RANGE if leader.end < _SHORT_RANGE else OVER_LONG_RANGE
+    return grows_steadily(_sizes(problem, rungs), reaches, steadiness)
 
 
 def _sizes(problem: Problem, rungs: Sequence[Record]) -> list[float]:
@@ -82,13 +105,12 @@ def _sizes(problem: Problem, rungs: Sequence[Record]) -> list[float]:
     return [problem.constant.sign * value for value in values]
 
 
-def grows_steadily(sizes: Sequence[float], steadiness: float) -> bool:
-    gains = [later - earlier for earlier, later in itertools.pairwise(sizes)]
-    if min(gains) <= 0 or sizes[-1] < _LEAST_FACTOR * abs(sizes[0]):
+def grows_steadily(sizes: Sequence[float], reaches: Sequence[float], steadiness: Steadiness) -> bool:
+    gains = np.diff(sizes) / np.diff(reaches)
+    if gains.min() <= 0 or sizes[-1] < _LEAST_FACTOR * abs(sizes[0]):
         return False
-    ratios = [later / earlier for earlier, later in itertools.pairwise(gains)]
-    # Gains that rose a hundredfold, and then only twofold, are those of a power that is levelling off.
-    return min(ratios) >= steadiness and ratios[-1] >= ratios[0] ** 0.4 * steadiness
+    ratios = gains[1:] / gains[:-1]
+    return bool(ratios.min() >= steadiness.least and ratios[-1] >= steadiness.least * ratios[0] ** steadiness.power)
 
 
 def _growing(rungs: Sequence[Record]) -> Iterator[Quantity]:
@@ -96,7 +118,7 @@ def _growing(rungs: Sequence[Record]) -> Iterator[Quantity]:
     for series in zip(*(one.quantities for one in rungs), strict=True):
         reaches = [quantity.reach.item() for quantity in series]
         rises = reaches == sorted(reaches) and reaches[-1] > reaches[-2]
-        if rises and reaches[-1] - reaches[0] >= rungs[-1].reach / 5:
+        if rises and reaches[-1] - reaches[0] >= rungs[-1].reach / 8:
             yield series[-1]
 
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from npgverify.engines.batch import Batch
 from npgverify.language.parameters import Kind
+from npgverify.search.table_sampling import SIMPLEX_AXIS
 from npgverify.search.tightening.problem import Problem
 
 _ORDINARY = 2
@@ -93,8 +94,8 @@ def _of_tables(problem: Problem, batch: Batch) -> Iterator[Quantity]:
     tables = [batch.tables[parameter.name] for parameter in problem.claim.free_tables]
     for (first, one), (second, other) in itertools.combinations(tables, 2):
         if first.kind is second.kind and first.kind is not Kind.REAL:
-            distance = _least_positive(_largest(np.abs(one - other)))
-            name = f"1/max|{first.name} - {second.name}|"
+            distance = _least_positive(np.abs(one - other).max(axis=SIMPLEX_AXIS[first.kind]))
+            name = f"1/|{first.name} - {second.name}|"
             yield Quantity(name, 1 / distance, _ORDINARY_DETAIL, 1 / _LEAST_DISTANCE)
     for parameter, entries in tables:
         if parameter.is_stochastic:

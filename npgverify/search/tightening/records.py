@@ -7,9 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from npgverify.claims.claim import Claim
 from npgverify.claims.instance import Witness
-from npgverify.engines.batch import Batch
+from npgverify.engines.batch import Batch, BatchTable
+from npgverify.language.tree import Node, conjuncts, free_names
 from npgverify.search.drafts import Draft, batch_of, draft_of
+from npgverify.search.shrinking import without_a_state
 from npgverify.search.tightening.critical import NEVER_FAILS
 from npgverify.search.tightening.problem import Problem
 from npgverify.search.tightening.reach import Quantity, quantities
@@ -44,6 +47,7 @@ class Record(NamedTuple):
 
 def record_of(problem: Problem, alone: Batch, steps: int, counted: range) -> Record | None:
     """For the one instance of a batch, in the simplest fractions that keep its critical value."""
+    alone = _without_idle_states(problem, alone, steps, counted)
     drafts = [draft_of(problem.claim, alone, 0, tolerance) for tolerance in _TOLERANCES]
     summits = problem.critical.summits(batch_of(problem.claim, drafts), steps, counted)
     is_as_good = (summits.height >= summits.height.max() - _ROUNDING_LOSS) & (summits.height > NEVER_FAILS)
@@ -53,6 +57,29 @@ def record_of(problem: Problem, alone: Batch, steps: int, counted: range) -> Rec
         if record := certified(problem, drafts[i], int(summits.k[i]), float(summits.height[i]), alone):
             return record
     return None
+
+
+def _without_idle_states(problem: Problem, alone: Batch, steps: int, counted: range) -> Batch:
+    """They would slow every later climb from this instance, and pass for growth along S."""
+    claim = problem.claim
+    if len(alone.rho) <= problem.space.ranges["S"][0]:
+        return alone
+    least = problem.critical.summits(alone, steps, counted).height.item() - _ROUNDING_LOSS
+    while len(alone.rho) > problem.space.ranges["S"][0]:
+        smaller = batch_of(claim, list(without_a_state(claim, draft_of(claim, alone, 0, _TOLERANCES[-1]))))
+        height = problem.critical.summits(smaller, steps, counted).height
+        if not height.max() >= least:
+            break
+        alone = _with_tables_as_long(smaller.take(height.argmax(0, keepdims=True)), alone)
+    return alone
+
+
+def _with_tables_as_long(batch: Batch, other: Batch) -> Batch:
+    """A draft drops the steps of a table that repeat the last, and a climb needs them back to change them."""
+    for name, (parameter, entries) in batch.tables.items():
+        steps = np.arange(len(other.tables[name].entries)).clip(max=len(entries) - 1)
+        batch.tables[name] = BatchTable(parameter, entries[steps])
+    return batch
 
 
 def certified(problem: Problem, draft: Draft, k: int, height: float, alone: Batch) -> Record | None:
@@ -82,12 +109,23 @@ def is_for_every_value(problem: Problem, record: Record) -> bool:
         return False
     k = record.witness.k
     if abs(record.value) < 1:
-        at_zero = with_constant(problem, record.draft, Fraction(0)).examined(problem.claim, [k], _BITS)
+        at_zero = with_constant(problem, record.draft, Fraction(0)).examined(_without_range(problem), [k], _BITS)
         edge = at_zero.violation or at_zero.tightest
         return bool(at_zero.violation or (edge and edge.left is not None and edge.left == edge.right))
     others = (Fraction(constant.sign), constant.sign * _BEYOND_FAR)
     values = [value for value in others if constant.low <= value <= constant.high]
     return all(_has_same_sides(record.witness, violation(problem, record.draft, k, value)) for value in values)
+
+
+def _without_range(problem: Problem) -> Claim:
+    """The claim, for any value of the constant."""
+
+    def others(conditions: tuple[Node, ...]) -> list[Node]:
+        parts = (part for condition in conditions for part in conjuncts(condition))
+        return [part for part in parts if free_names(part) != {problem.constant.name}]
+
+    claim = problem.claim
+    return claim.replace(given=others(claim.given), assume=others(claim.assume))
 
 
 def _has_same_sides(one: Witness, other: Witness | None) -> bool:

@@ -14,11 +14,10 @@ from npgverify.claims.instance import Instance
 from npgverify.progress import Progress
 from npgverify.search.falsifying import DEFAULT_SECONDS, require_budget
 from npgverify.search.first_trials import require_searchable
-from npgverify.search.shrinking import complexity
 from npgverify.search.space import space_of
 from npgverify.search.tightening.ascent import Ascent, Gains, ascend
 from npgverify.search.tightening.constant import freed
-from npgverify.search.tightening.finishing import PRICE_OF_SIMPLICITY, certificate_of, simplified
+from npgverify.search.tightening.finishing import awkwardness, certificate_of, is_as_good, simplified
 from npgverify.search.tightening.ladder import Trend, trend_of
 from npgverify.search.tightening.problem import Problem, problem_of, with_direction
 from npgverify.search.tightening.records import Record, is_for_every_value
@@ -30,7 +29,6 @@ _WAVE = 4
 """Rounds that are planned together, and may run at the same time."""
 _SHARE_FOR_SEARCH = 0.92
 """Of the budget. The rest is for making the instance simple."""
-_PHASES = ((0.0, "FFFF"), (0.001, "FFRR"), (0.25, "FRLL"), (0.45, "BLRL"), (0.6, "FLBL"), (0.85, "BLBL"))
 _FEWEST_ROUNDS = 24
 """A small number of instances is spread over so many."""
 
@@ -54,10 +52,10 @@ def tighten(
     problem = problem_of(claim, constant)
     if problem.space.is_empty or problem.constant.low > problem.constant.high:
         return replace(blank, notes=("Nothing in the search's range meets the hypotheses.",))
-    search = _Search(problem, float(budget or (math.inf if instances else DEFAULT_SECONDS)), instances)
+    search = _Search(problem, seed, float(budget or (math.inf if instances else DEFAULT_SECONDS)), instances)
     try:
         require_searchable(problem.stated, space_of(problem.stated))
-        search.explore(seed, worker_count(jobs))
+        search.explore(worker_count(jobs))
         search.simplify()
     except KeyboardInterrupt:
         blank = replace(blank, interrupted=True)
@@ -65,23 +63,18 @@ def tighten(
 
 
 class _Search:
-    def __init__(self, problem: Problem, seconds: float, limit: int | None) -> None:
+    def __init__(self, problem: Problem, seed: int, seconds: float, limit: int | None) -> None:
         self.problem = problem
+        self.seed = seed
         self.seconds = seconds
         self.limit = limit
         self.started = time.time()
         self.instances = 0
         self.met = False
-        self.records: list[Record] = []
-        self.rivals: list[Record] = []
-        """The best descendant of each fresh round."""
+        self.schedule = Schedule(problem, seed)
         self.universal: Record | None = None
-        """One whose instance serves for every value."""
+        """The best whose one instance serves for every value, or for every positive one."""
         self.simplest: Record | None = None
-
-    @property
-    def best(self) -> Record:
-        return self.universal or max(self.records, key=lambda one: one.merit)
 
     @property
     def done(self) -> float:
@@ -92,43 +85,29 @@ class _Search:
     @property
     def is_at_end_of_range(self) -> bool:
         """Whether hypotheses on the constant leave nothing more to find."""
-        constant = self.problem.constant
-        if not self.records or constant.is_extreme(self.best.height):
-            return False
-        return bool(self.best.height >= constant.height(constant.easiest) - 2e-3)
+        return any(self.problem.constant.is_at_end_of_range(one.value) for one in self.schedule.records)
 
-    def explore(self, seed: int, jobs: int) -> None:
+    def explore(self, jobs: int) -> None:
         with Progress("Tightening", 1) as progress:
             self.problem = with_direction(self.problem)
-            schedule = Schedule(self.problem, seed)
+            self.schedule = Schedule(self.problem, self.seed)
             deadline = self.started + self.seconds * _SHARE_FOR_SEARCH
             while not self.instances or not self._is_over():
-                wave = self._wave(schedule, _WAVE if self.limit else max(_WAVE, jobs))
-                tasks = ((self.problem, self._within_limit(ascent), deadline) for ascent, _ in wave)
+                wave = self.schedule.wave(self.done, _WAVE if self.limit else max(_WAVE, 2 * jobs))
+                tasks = ((self.problem, self._within_limit(ascent), deadline) for ascent in wave)
                 with closing(parallel_map(ascend, tasks, jobs)) as results:
-                    for (_, rival), gains in zip(wave, results, strict=True):
-                        self._note(gains, rival)
+                    for ascent, gains in zip(wave, results, strict=True):
+                        self._note(ascent, gains)
                         progress.show(self.done)
                         if self._is_over():
                             break
 
     def _is_over(self) -> bool:
-        return self.done >= 1 or self.is_at_end_of_range or bool(self.universal and abs(self.universal.value) > 1)
-
-    def _wave(self, schedule: Schedule, count: int) -> list[tuple[Ascent, int | None]]:
-        """Each round with the position of the rival that it polishes."""
-        kinds = [kinds for start, kinds in _PHASES if start <= self.done][-1]
-        return [self._round(schedule, kinds[i % len(kinds)]) for i in range(count)]
-
-    def _round(self, schedule: Schedule, kind: str) -> tuple[Ascent, int | None]:
-        if kind == "F" or not self.rivals:
-            return schedule.fresh(), None
-        if kind == "L" and not self.universal and (ascent := schedule.rung(self.records, self.best)):
-            return ascent, None
-        if kind == "B":
-            return schedule.polishing(self.best), None
-        rival = schedule.rival(self.rivals)
-        return schedule.polishing(self.rivals[rival]), rival
+        if self.done >= 1 or self.is_at_end_of_range:
+            return True
+        # After every positive value, there may still be negative ones to refute.
+        constant = self.problem.constant
+        return self.universal is not None and (abs(self.universal.value) > 1 or constant.low >= 0)
 
     def _within_limit(self, ascent: Ascent) -> Ascent:
         if self.limit is None:
@@ -138,41 +117,35 @@ class _Search:
         batch = min(plan.batch, 2 ** int(math.log2(max(32, instances / 12))))
         return ascent._replace(plan=plan._replace(batch=batch, instances=instances))
 
-    def _note(self, gains: Gains, rival: int | None) -> None:
+    def _note(self, ascent: Ascent, gains: Gains) -> None:
         self.instances += gains.instances
         self.met |= gains.met
-        self.records += gains.records
-        if not gains.records:
-            return
-        found = max(gains.records, key=lambda one: one.merit)
-        if rival is None:
-            self.rivals.append(found)
-        elif found.merit > self.rivals[rival].merit:
-            self.rivals[rival] = found
-        if self.universal and found.height > self.universal.height + 1:
-            self.universal = None  # it served for every positive value, and this one refutes a negative one
-        if not self.universal and found.height > self.best.height - 1 and is_for_every_value(self.problem, found):
-            self.universal = found
+        self.schedule.note(ascent, gains.records)
+        for record in gains.records:
+            if self.universal and record.height > self.universal.height + 1:
+                self.universal = None
+            is_among_best = record.height > self.schedule.best.height - 1
+            if not self.universal and is_among_best and is_for_every_value(self.problem, record):
+                self.universal = record
 
     def simplify(self) -> None:
-        if not self.records:
+        if not self.schedule.records:
             return
-        best = self.best
-        least = best.height - PRICE_OF_SIMPLICITY
-        rivals = [best] if self.universal else [one for one in self.records if one.height >= least]
-        start = min(rivals, key=lambda one: (one.draft.shape, one.witness.k > 100, complexity(one.draft)))
-        self.simplest = start
-        for simpler in simplified(self.problem, start, least, self.started + self.seconds):
-            if not self.universal or is_for_every_value(self.problem, simpler):
-                self.simplest = simpler
+        best = self.universal or self.schedule.best
+        as_good = [one for one in self.schedule.records if is_as_good(self.problem, one, best)]
+        self.simplest = self.universal or min(as_good, key=awkwardness)
+        simpler = simplified(self.problem, self.simplest, best, self.started + self.seconds)
+        if simpler and (not self.universal or is_for_every_value(self.problem, simpler)):
+            self.simplest = simpler
 
     def result(self, blank: Tightening) -> Tightening:
         constant = self.problem.constant
         blank = replace(blank, larger_is_harder=constant.sign < 0, instances=self.instances)
-        if not self.records:
+        records = self.schedule.records
+        if not records:
             return replace(blank, notes=(self._why_nothing(blank.interrupted),))
-        shown = self.simplest or self.best
-        trend = Trend(is_endless=True) if self.universal else trend_of(self.problem, self.records, self.best)
+        shown = self.simplest or self.universal or self.schedule.best
+        trend = Trend(is_endless=True) if self.universal else trend_of(self.problem, records, self.schedule.best)
         is_endless = trend.is_endless and not self.is_at_end_of_range
         is_vanishing = constant.sign < 0 and shown.value > 0
         certificate = certificate_of(self.problem, shown)

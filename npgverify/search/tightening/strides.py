@@ -16,6 +16,7 @@ from npgverify.language.parameters import Kind
 from npgverify.search.chance import Chance
 from npgverify.search.sampling import Sampler
 from npgverify.search.space import Domain
+from npgverify.search.table_sampling import SIMPLEX_AXIS
 
 Logs = dict[str, np.ndarray]
 """The numbers of a batch in logarithms, or log odds. One that is infinite is at an end of its range, and stays."""
@@ -25,7 +26,6 @@ _WIDEST = np.log(1e7)
 _WIDEST_IN_TABLES = np.log(1e12)
 _LEAST_LOG_CHANCE = np.log(1e-200)
 _ROUNDING = 1e-15
-_SIMPLEX_AXIS = {Kind.DISTRIBUTION: 1, Kind.POLICY: 2}
 
 
 class Strides(Chance):
@@ -86,7 +86,7 @@ class Strides(Chance):
         for table in self._claim.free_tables:
             entries = batch.tables[table.name].entries
             if table.is_stochastic:
-                logs[table.name] = _relative_logs(entries, _SIMPLEX_AXIS[table.kind])
+                logs[table.name] = _relative_logs(entries, SIMPLEX_AXIS[table.kind])
             else:
                 logs[table.name] = self._log(table.name, entries)
         return logs
@@ -107,7 +107,7 @@ class Strides(Chance):
         for table in self._claim.free_tables:
             own = logs[table.name]
             if table.is_stochastic:
-                entries = _chances(own, _LEAST_LOG_CHANCE, _SIMPLEX_AXIS[table.kind])
+                entries = _chances(own, _LEAST_LOG_CHANCE, SIMPLEX_AXIS[table.kind])
             else:
                 entries = self._exp(table.name, _within(own, _WIDEST_IN_TABLES), old.tables[table.name].entries)
             new.tables[table.name] = BatchTable(table, entries)
