@@ -8,7 +8,16 @@ import re
 from typing import NamedTuple
 
 from benchmarks.corpus import RATE, D
-from benchmarks.wide_corpus import DEFINITIONS, NOISY, PARAMETERS, RANGES, TRUST_REGION
+from benchmarks.wide_corpus import (
+    CONSERVATIVE,
+    DEFINITIONS,
+    MEAN_DISTANCE,
+    MIXTURE,
+    NOISY,
+    PARAMETERS,
+    RANGES,
+    TRUST_REGION,
+)
 from npgverify import Claim
 
 BANDIT = "S == 1", "A == 2"
@@ -104,4 +113,31 @@ GROWING = {
     "share of H": Known(bound("gap[0] >= c*H*Delta", "S == 1"), 0, "one bad action among A gives 1/A"),
 }
 
-GROUPS = {"Sharp": SHARP, "Slow to converge": SLOW, "Without bound": GROWING}
+# These were written after the search, which was not changed to suit them.
+FRESH = {
+    "Bellman residual": Known(
+        bound("loss <= c*gamma*H*max_s(abs(max_a(backup) - W))"), 2, "residuals of both signs hide a regret"
+    ),
+    "distance from V*": Known(
+        bound("abs(W - V_star) <= c*H*max_s(abs(max_a(backup) - W))"), 1, "attained by V* plus a constant"
+    ),
+    "greedy for a table Q": Known(
+        bound("V_star - V(greedy(U)) <= c*H*eps", assume="abs(U - Q_star) <= eps"), 2, "a bandit with Δ near 2·eps"
+    ),
+    "mixture": Known(bound(MIXTURE.format("c")), 2, "as γ → 0, mass moves between states with opposite leads"),
+    "mean distance": Known(bound(MEAN_DISTANCE.format("c", "d(q, mu)")), 2, "the same"),
+    "softmax": Known(
+        bound("TV(softmax(U), softmax(U + err)) <= c*eps", assume="abs(err) <= eps"), 1 / 2, "tanh(eps/2), as eps → 0"
+    ),
+    "Hoeffding": Known(bound("KL(pi[k+1], pi) <= c*(eta*H)^2"), 1 / 8, "a small tilt of a fair coin"),
+    "conservative rate": Known(
+        bound("sup_gap <= (1 - c*alpha*(1 - gamma))^k*sup_gap[0]", **CONSERVATIVE), 1, "a bandit gives H, which nears 1"
+    ),
+    "two arms": Known(bound("gap <= c*H/(eta*k)", *BANDIT), 0.278465, "the maximum of x/(1 + exp(x)), which is W(1/e)"),
+    "discounted sum": Known(bound("sum(j, 0, k, gamma^j*gap[j]) <= c*H^2"), 1, "a short step leaves each gap near H"),
+    "any start": Known(bound("sup_gap <= c*gap", assume="rho > 0"), math.inf, "1/ρ of the one state with a gap"),
+    "soft optimum, no log A": Known(bound("soft_V_star(tau) <= V_star + c*tau*H"), math.inf, "log A"),
+    "harmonic": Known(bound("sum(j, 1, k, gap[j]/j) <= c*H"), math.inf, "a short step gives log k"),
+}
+
+GROUPS = {"Sharp": SHARP, "Slow to converge": SLOW, "Without bound": GROWING, "Fresh": FRESH}

@@ -60,7 +60,7 @@ def _outlook(result: Tightening) -> str:
     if result.every_value and result.tends_to_zero:
         return f"The one instance below refutes the claim for every positive {name}: it has no margin left at 0."
     if result.every_value:
-        return f"The one instance below refutes the claim for every value of {name}: neither side changes with it."
+        return f"The one instance below refutes the claim for every value of {name}."
     if result.tends_to_zero:
         return f"The refuted values tend to 0{along}, so it seems that no positive {name} will do. {_EVIDENCE}"
     if result.unbounded:

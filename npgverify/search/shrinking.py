@@ -200,11 +200,17 @@ def _with_fewer_copies(draft: Draft) -> Iterator[Draft]:
     # Round numbers only, where there are many: the least that works would be neither readable nor robust.
     for total in sorted({width, *lower[-6:], *lower[:6], *([actions - 1] if actions <= 10 else [])}):
         if width <= total < actions:
-            states = []
-            for state in draft.states:
-                heavy = max(range(width), key=lambda a: state[a].copies)
-                states.append(tuple(x._replace(copies=1 + (total - width) * (a == heavy)) for a, x in enumerate(state)))
-            yield draft._replace(states=tuple(states))
+            yield with_actions(draft, total)
+
+
+def with_actions(draft: Draft, total: int) -> Draft:
+    """Each state gives all its extra actions to the column that has the most."""
+    width = draft.shape[1]
+    states = []
+    for state in draft.states:
+        heavy = max(range(width), key=lambda a: state[a].copies)
+        states.append(tuple(x._replace(copies=1 + (total - width) * (a == heavy)) for a, x in enumerate(state)))
+    return draft._replace(states=tuple(states))
 
 
 Edit = tuple[tuple[Any, ...], Any]

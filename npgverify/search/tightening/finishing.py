@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import time
+from decimal import ROUND_DOWN, ROUND_UP, Context
 from fractions import Fraction
 
 from npgverify.claims.certificate import Certificate, certify
+from npgverify.claims.claim import Claim
 from npgverify.search.boxes import Boxed, unboxed
 from npgverify.search.drafts import Candidate, Draft, batch_of
 from npgverify.search.planning import steps_within
-from npgverify.search.shrinking import complexity, shrink
+from npgverify.search.shrinking import complexity, shrink, with_actions
 from npgverify.search.tightening.problem import Problem
 from npgverify.search.tightening.records import Record, certified
 
@@ -17,6 +20,7 @@ _PRICE_OF_SIMPLICITY = 6e-4
 _ANY_MARGIN = 1e-9
 _MOST_SIMPLIFICATIONS = 40
 _FEW_STEPS = 100
+_SHORT = 100
 
 
 def _least_value(problem: Problem, best: Record) -> Fraction:
@@ -40,17 +44,48 @@ def simplified(problem: Problem, record: Record, best: Record, deadline: float) 
     """A simpler one that is still about as good as the best."""
     claim = problem.at(_least_value(problem, best))
     first = Candidate(_ANY_MARGIN, _without_constant(problem, record.draft), record.witness.k)
-    found = first
+    found = _with_round_numbers(claim, first, deadline)
     for _ in range(_MOST_SIMPLIFICATIONS):
         # Begun afresh each time, since `shrink` keeps whatever margin an instance has.
         simpler = next(shrink(claim, found._replace(score=_ANY_MARGIN), deadline), None)
         if simpler is None:
             break
         found = simpler
-    if found is first:
+    found = _with_round_numbers(claim, found, deadline)
+    if found.draft is first.draft:
         return None
     better = _at_its_best(problem, found)
     return better if better and is_as_good(problem, better, best) else None
+
+
+def _with_round_numbers(claim: Claim, found: Candidate, deadline: float) -> Candidate:
+    """`shrink` seeks small numbers. Here they must often stay large, and 3,000,000 reads better than 2,307,361."""
+    for name in ("A", "gamma", *found.draft.parameters):
+        for draft in _rounder(found.draft, name):
+            if time.time() < deadline and draft.examined(claim, [found.k]).violation:
+                found = found._replace(draft=draft)
+                break
+    return found
+
+
+def _rounder(draft: Draft, name: str) -> list[Draft]:
+    if name == "A":
+        totals = _round_numbers_near(Fraction(draft.actions))
+        return [with_actions(draft, int(total)) for total in totals if total >= draft.shape[1]]
+    if name == "gamma" and draft.gamma > 1 / 2:
+        return [draft._replace(gamma=1 - rest) for rest in _round_numbers_near(1 - draft.gamma)]
+    if name == "gamma":
+        return [draft._replace(gamma=gamma) for gamma in _round_numbers_near(draft.gamma)]
+    values = _round_numbers_near(draft.parameters[name])
+    return [draft._replace(parameters=draft.parameters | {name: value}) for value in values]
+
+
+def _round_numbers_near(value: Fraction) -> list[Fraction]:
+    """With one digit and then with two, on both sides. None for a fraction that is short already."""
+    if abs(value.numerator) * value.denominator <= _SHORT:
+        return []
+    contexts = (Context(digits, rounding) for digits in (1, 2) for rounding in (ROUND_DOWN, ROUND_UP))
+    return [Fraction(context.divide(value.numerator, value.denominator)) for context in contexts]
 
 
 def _at_its_best(problem: Problem, found: Candidate) -> Record | None:

@@ -68,6 +68,8 @@ def best_within(records: Sequence[Record], reach: float) -> Record | None:
 
 def trend_of(problem: Problem, records: Sequence[Record], best: Record) -> Trend:
     found = [best_within(records, level) for level in levels(problem, best)]
+    if found[-1] is None or found[-1].reach < _AT_THE_END:
+        found[-1] = best
     rungs = tuple({one.value: one for one in found if one}.values())
     is_extreme = bool(problem.constant.is_extreme(best.height))
     if len(rungs) < 2:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -35,6 +37,8 @@ class Record(NamedTuple):
     alone: Batch
     """The instance in floats."""
     quantities: list[Quantity]
+    seconds: float
+    """That balls took to confirm it."""
 
     @property
     def reach(self) -> float:
@@ -86,11 +90,13 @@ def certified(problem: Problem, draft: Draft, k: int, height: float, alone: Batc
     """At the boldest value that balls confirm, for a draft that floats give this height."""
     constant = problem.constant
     for attempt, value in enumerate(dict.fromkeys(constant.proposals(height))):
+        started = time.time()
         if witness := violation(problem, draft, k, value):
             if attempt:
                 height = min(height, float(constant.height(float(value))))
             read = draft.as_far_as_read(witness.instance)
-            return Record(value, height, read, witness, alone, quantities(problem, alone, np.array([k])))
+            sizes = quantities(problem, alone, np.array([k]))
+            return Record(value, height, read, witness, alone, sizes, time.time() - started)
     return None
 
 
@@ -114,7 +120,7 @@ def is_for_every_value(problem: Problem, record: Record) -> bool:
         return bool(at_zero.violation or (edge and edge.left is not None and edge.left == edge.right))
     others = (Fraction(constant.sign), constant.sign * _BEYOND_FAR)
     values = [value for value in others if constant.low <= value <= constant.high]
-    return all(_has_same_sides(record.witness, violation(problem, record.draft, k, value)) for value in values)
+    return all(_fails_alike(record.witness, violation(problem, record.draft, k, value)) for value in values)
 
 
 def _without_range(problem: Problem) -> Claim:
@@ -128,5 +134,9 @@ def _without_range(problem: Problem) -> Claim:
     return claim.replace(given=others(claim.given), assume=others(claim.assume))
 
 
-def _has_same_sides(one: Witness, other: Witness | None) -> bool:
-    return other is not None and (one.left, one.right) == (other.left, other.right)
+def _fails_alike(one: Witness, other: Witness | None) -> bool:
+    """With the same sides, or with a side that no number can match."""
+    if other is None:
+        return False
+    sides = other.left, other.right
+    return sides == (one.left, one.right) or any(side in (math.inf, -math.inf) for side in sides)

@@ -29,6 +29,8 @@ _WAVE = 4
 """Rounds that are planned together, and may run at the same time."""
 _SHARE_FOR_SEARCH = 0.92
 """Of the budget. The rest is for making the instance simple."""
+_LAST_CHECKS = 5
+"""About how often balls run the final instance."""
 _FEWEST_ROUNDS = 24
 """A small number of instances is spread over so many."""
 
@@ -77,9 +79,15 @@ class _Search:
         self.simplest: Record | None = None
 
     @property
+    def seconds_to_search(self) -> float:
+        """The rest is for the last round to end, and for the certificate. Both take longer after a long run."""
+        in_balls = self.schedule.best.seconds if self.schedule.records else 0
+        return max(self.seconds * _SHARE_FOR_SEARCH - _LAST_CHECKS * in_balls, self.seconds / 2)
+
+    @property
     def done(self) -> float:
         """The share of the search that is over."""
-        in_time = (time.time() - self.started) / (self.seconds * _SHARE_FOR_SEARCH)
+        in_time = (time.time() - self.started) / self.seconds_to_search
         return max(in_time, self.instances / (self.limit or math.inf))
 
     @property
@@ -91,8 +99,8 @@ class _Search:
         with Progress("Tightening", 1) as progress:
             self.problem = with_direction(self.problem)
             self.schedule = Schedule(self.problem, self.seed)
-            deadline = self.started + self.seconds * _SHARE_FOR_SEARCH
             while not self.instances or not self._is_over():
+                deadline = self.started + self.seconds_to_search
                 wave = self.schedule.wave(self.done, _WAVE if self.limit else max(_WAVE, 2 * jobs))
                 tasks = ((self.problem, self._within_limit(ascent), deadline) for ascent in wave)
                 with closing(parallel_map(ascend, tasks, jobs)) as results:
@@ -134,7 +142,8 @@ class _Search:
         best = self.universal or self.schedule.best
         as_good = [one for one in self.schedule.records if is_as_good(self.problem, one, best)]
         self.simplest = self.universal or min(as_good, key=awkwardness)
-        simpler = simplified(self.problem, self.simplest, best, self.started + self.seconds)
+        deadline = self.started + self.seconds - _LAST_CHECKS * self.simplest.seconds
+        simpler = simplified(self.problem, self.simplest, best, deadline)
         if simpler and (not self.universal or is_for_every_value(self.problem, simpler)):
             self.simplest = simpler
 
