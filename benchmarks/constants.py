@@ -15,7 +15,8 @@ TARGET = 0.02
 def answer(result: Tightening) -> str:
     if result.unbounded or result.tends_to_zero:
         trend = "unbounded" if result.unbounded else "tends to 0"
-        return f"{trend}: {', '.join(result.along) or 'one instance'}"
+        along = ", ".join(result.along).replace("|", r"\|")
+        return f"{trend}: {along or 'one instance' * result.every_value}"
     return str(result.to_json()["refuted_at"]) + ", still moving" * result.still_moving
 
 

@@ -69,6 +69,8 @@ def test_a_constant_in_a_hypothesis():
 
 def test_an_integer_stays_whole():
     assert tightened(bound("3*gap <= c*H", c="c:integer"), 1000).refuted_at == 2
+    least = tightened(bound("gap >= c*sup_gap", c="c:integer"), 200)
+    assert least.refuted_at == 1 and not least.tends_to_zero
 
 
 def test_hypotheses_may_bound_the_constant():

@@ -13,6 +13,7 @@ from flint import arb
 
 from npgverify.claims.claim import Claim
 from npgverify.errors import InputError, quote, suggestion
+from npgverify.language import tree
 from npgverify.language.parameters import Kind, Parameter
 from npgverify.language.printer import to_text
 from npgverify.language.tree import Node, free_names
@@ -22,7 +23,8 @@ from npgverify.search.bounds import bounds_of
 from npgverify.search.space import number_at
 
 FAR = 1e50
-"""The search tries no value beyond this, and none between its reciprocal and 0."""
+_LEAST = 1e-50
+"""The search tries no value beyond the first, and none between the second and 0."""
 _FAR_INTEGER = 1e15
 _SMALL = 1e-9
 """Where values rise towards 0 from below, there is no point in following them more closely than this."""
@@ -78,7 +80,7 @@ def range_of(claim: Claim, name: str) -> tuple[float, float]:
     high = math.inf
     for bound in bounds_of(claim):
         edge = number_at(claim.plain(bound.formula), claim.parameters)
-        if bound.subject != Node("name", value=name) or edge is None or "k" in free_names(bound.formula):
+        if bound.subject != tree.name(name) or edge is None or "k" in free_names(bound.formula):
             continue
         if bound.relation in (">", ">=", "=="):
             low = max(low, float(arb(edge)))
@@ -118,7 +120,7 @@ class Constant:
 
     @property
     def _unit(self) -> float:
-        return _SMALL if self.sign > 0 else 1 / FAR
+        return _SMALL if self.sign > 0 else _LEAST
 
     def height(self, values: np.ndarray | float) -> np.ndarray:
         return self.sign * np.arcsinh(values / self._unit)
@@ -128,8 +130,12 @@ class Constant:
 
     def is_extreme(self, heights: np.ndarray | float) -> np.ndarray:
         """Whether the value is as large as any that is tried, or has fallen to 0."""
-        is_far = np.greater_equal(heights, self.height(self.sign * self.far) - 1e-3)
-        return is_far | ((self.sign < 0) & (np.abs(heights) <= 1))
+        is_far = np.greater_equal(heights, self.height(self.sign * self.far) - _LAST_DIGIT)
+        return is_far | self._has_vanished(heights)
+
+    def _has_vanished(self, heights: np.ndarray | float) -> np.ndarray:
+        can_vanish = self.sign < 0 and not self.is_integer
+        return can_vanish & (np.abs(heights) <= 1)
 
     def is_at_end_of_range(self, value: Fraction) -> bool:
         """Whether hypotheses allow no value beyond this one, to its last digit. Falling to 0 is a case of its own."""
@@ -141,10 +147,10 @@ class Constant:
     def proposals(self, height: float) -> Iterator[Fraction]:
         """Short decimals that an instance of this height should refute, the boldest first."""
         value = float(self.value(min(height, float(self.height(self.easiest)))))
-        if self.sign < 0 and abs(height) <= 1:
-            yield self.rounded(0.9999999 / FAR)
+        if self._has_vanished(height):
+            yield Fraction(repr(_LEAST))
             return
-        if height >= self.height(self.easiest) - 1e-3:
+        if height >= self.height(self.easiest) - _LAST_DIGIT:
             yield self.rounded(self.easiest)
         for slack in _SLACKS:
             yield self.rounded(value - self.sign * slack * max(abs(value), self._unit / slack))

@@ -9,9 +9,9 @@ from fractions import Fraction
 from npgverify.claims.certificate import Certificate, certify
 from npgverify.claims.claim import Claim
 from npgverify.search.boxes import Boxed, unboxed
-from npgverify.search.drafts import Candidate, Draft, batch_of
-from npgverify.search.planning import steps_within
+from npgverify.search.drafts import Candidate, Draft, batch_of, farthest_step
 from npgverify.search.shrinking import complexity, shrink, with_actions
+from npgverify.search.tightening.critical import NEVER_FAILS
 from npgverify.search.tightening.problem import Problem
 from npgverify.search.tightening.records import Record, certified
 
@@ -20,7 +20,9 @@ _PRICE_OF_SIMPLICITY = 6e-4
 _ANY_MARGIN = 1e-9
 _MOST_SIMPLIFICATIONS = 40
 _FEW_STEPS = 100
+_STEPS_AHEAD = 2
 _SHORT = 100
+"""Numerator times denominator."""
 
 
 def _least_value(problem: Problem, best: Record) -> Fraction:
@@ -91,8 +93,10 @@ def _round_numbers_near(value: Fraction) -> list[Fraction]:
 def _at_its_best(problem: Problem, found: Candidate) -> Record | None:
     draft = found.draft._replace(parameters=found.draft.parameters | {problem.constant.name: Fraction(1)})
     alone = batch_of(problem.claim, [draft])
-    steps = max(found.k + 2, steps_within(problem.claim, problem.space, found.k, draft.shape[0]))
+    steps = int(farthest_step(problem.claim, draft, found.k)) + _STEPS_AHEAD
     height = problem.critical.summits(alone, steps, range(found.k, found.k + 1)).height
+    if height.item() <= NEVER_FAILS:
+        return None
     return certified(problem, found.draft, found.k, height.item(), alone)
 
 

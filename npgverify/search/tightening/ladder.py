@@ -7,6 +7,7 @@ each quantity may rise by the same factor from rung to rung. Then log A gains th
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -29,8 +30,10 @@ _LEAST_FACTOR = 1.5
 """Between the first rung and the last."""
 _OFF_LEVEL = 0.07
 """How far a rung's reach may be below its level, since S and k are whole."""
+_GOOD_PART = 1 / 8
 _SHORT_RANGE = 1e4
 _ORDINARY_NUMBER = 100
+"""With larger ones, a finite constant such as exp(1000) may lie beyond all values that are tried."""
 
 
 class Steadiness(NamedTuple):
@@ -72,12 +75,13 @@ def trend_of(problem: Problem, records: Sequence[Record], best: Record) -> Trend
         found[-1] = best
     rungs = tuple({one.value: one for one in found if one}.values())
     is_extreme = bool(problem.constant.is_extreme(best.height))
+    is_beyond_measure = is_extreme and _largest_number(problem) <= _ORDINARY_NUMBER
     if len(rungs) < 2:
-        return Trend(is_endless=is_extreme and _largest_number(problem) <= _ORDINARY_NUMBER)
+        return Trend(is_endless=is_beyond_measure)
     growing = list(_growing(rungs))
     along = tuple(quantity.name for quantity in growing)
     if is_extreme:
-        return Trend(rungs, along, _largest_number(problem) <= _ORDINARY_NUMBER)
+        return Trend(rungs, along, is_beyond_measure)
     at_the_end = [quantity for quantity in growing if quantity.reach.item() >= _AT_THE_END]
     if not at_the_end or found[-2] is None or rungs[-1].height - found[-2].height < SETTLED:
         return Trend()
@@ -88,7 +92,7 @@ def trend_of(problem: Problem, records: Sequence[Record], best: Record) -> Trend
 def _is_endless(problem: Problem, rungs: Sequence[Record], leader: Quantity) -> bool:
     """`leader` has the shortest range of the quantities that have come to their ends."""
     # A claim with 1000 in it may change its ways at k = 1000, or at k = 1000².
-    if len(rungs) < len(SHARES) or leader.end < _largest_number(problem) ** 2:
+    if len(rungs) < len(SHARES) or math.sqrt(leader.end) < _largest_number(problem):
         return False
     reaches = [quantity.reach.item() for one in rungs for quantity in one.quantities if quantity.name == leader.name]
     # A rung that the search left too low would make the next gain look large.
@@ -120,7 +124,7 @@ def _growing(rungs: Sequence[Record]) -> Iterator[Quantity]:
     for series in zip(*(one.quantities for one in rungs), strict=True):
         reaches = [quantity.reach.item() for quantity in series]
         rises = reaches == sorted(reaches) and reaches[-1] > reaches[-2]
-        if rises and reaches[-1] - reaches[0] >= rungs[-1].reach / 8:
+        if rises and reaches[-1] - reaches[0] >= _GOOD_PART * rungs[-1].reach:
             yield series[-1]
 
 
