@@ -152,8 +152,9 @@ class Constant:
             return
         if height >= self.height(self.easiest) - _LAST_DIGIT:
             yield self.rounded(self.easiest)
+        least_slack = self._unit * (value <= 0)
         for slack in _SLACKS:
-            yield self.rounded(value - self.sign * slack * max(abs(value), self._unit / slack))
+            yield self.rounded(value - self.sign * max(slack * abs(value), least_slack))
 
     def rounded(self, value: float) -> Fraction:
         """Towards the values at which the claim is harder."""
