@@ -10,7 +10,7 @@ from npgverify import display
 __version__ = "0.1.0"
 
 _HOMES = {
-    "api": "assert_holds audit check claim compare falsify lemma prove replay solve to_latex verify",
+    "api": "assert_holds audit check claim compare falsify lemma prove replay solve tighten to_latex verify",
     "claims.certificate": "Certificate",
     "claims.claim": "Claim",
     "claims.toml_format": "read_claims",
@@ -30,7 +30,8 @@ _MODULES = {"families": "mdp.families", "formulas": "catalogue.khodadadian2021.f
 __all__ = [
     "MDP", "Algorithm", "Certificate", "Claim", "Derivation", "InputError", "Notice", "Trajectory", "Undecided",
     "Verdict", "assert_holds", "audit", "check", "claim", "compare", "falsify", "families", "formulas", "from_arrays",
-    "lemma", "load", "prove", "read_claims", "replay", "run", "solve", "stream", "survey", "to_latex", "verify",
+    "lemma", "load", "prove", "read_claims", "replay", "run", "solve", "stream", "survey", "tighten", "to_latex",
+    "verify",
 ]  # fmt: skip
 
 TYPE_CHECKING = False  # as typing.TYPE_CHECKING, without the cost of importing typing
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
         prove,
         replay,
         solve,
+        tighten,
         to_latex,
         verify,
     )

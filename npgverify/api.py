@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -15,12 +15,13 @@ from npgverify.claims.claim import Claim
 from npgverify.claims.naming import MODIFIED, distinct_name
 from npgverify.claims.verdict import HOLDS, NOT_REFUTED, REFUTED, Verdict
 from npgverify.display import Results
-from npgverify.engines.setting import report_unused
+from npgverify.engines.setting import named, report_unused
 from npgverify.errors import InputError, notify, quote
 from npgverify.files import parse_json, read_text
-from npgverify.language.declarations import listed, listed_names
-from npgverify.language.formula import Formula
+from npgverify.language.declarations import listed, listed_names, new_name
+from npgverify.language.formula import Formula, take_formula
 from npgverify.language.parameters import Parameter
+from npgverify.language.written.unread import split_definitions
 from npgverify.mdp import families
 from npgverify.mdp.loading import load
 from npgverify.mdp.optimum import Optimum, optimum
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from npgverify.catalogue.khodadadian2021.simulation import Comparison
     from npgverify.derivation.derivation import Derivation
     from npgverify.derivation.reports import ProofReport
+    from npgverify.search.tightening import Tightening
 
 _ID = re.compile(r"\s*[A-Za-z][\w.-]*(?: [\w.-]+)?\s*")
 
@@ -172,6 +174,44 @@ def falsify(
     return _in_context(falsifying.falsify(_as_claim(claim, **options), budget, instances, seed, jobs, scheduler))
 
 
+def tighten(
+    claim: Claim | Formula,
+    constant: str,
+    *,
+    budget: float | None = None,
+    instances: int | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    **options: Any,
+) -> Tightening:
+    """Find the largest value of a constant at which a claim can be refuted: a lower bound on the best constant.
+
+    If a larger value makes the claim harder, it finds the smallest.
+
+    Args:
+        claim: An ID, a formula or a Claim.
+        constant: Its name. It need not be declared, and a definition or a value that it has is set aside.
+        budget: In seconds. The default is 30, unless `instances` is given.
+        instances: How many to try.
+        seed: Of the random draws.
+        jobs: Worker processes, or -1 for one on each core.
+        **options: Those of `Claim`.
+    """
+    from npgverify.search import tightening
+
+    name = new_name(getattr(constant, "name", constant), "constant")
+    if needs_declaring(name, claim, named(options.get("let"), "definition")):
+        options["params"] = [*listed_names(options.get("params")), name]
+    return tightening.tighten(_as_claim(claim, **options), name, budget, seed, jobs, instances)
+
+
+def needs_declaring(name: str, source: Claim | Formula, defined: Collection[str]) -> bool:
+    """Whether the source is a formula, and nothing gives this name a definition."""
+    if isinstance(source, Claim) or looks_like_id(source):
+        return False
+    return name not in (*defined, *split_definitions(take_formula(source), ())[1])
+
+
 def assert_holds(
     claim: Claim | Formula, mdp: object = None, steps: int = 100, *, instances: int = 200_000, **options: Any
 ) -> Verdict:
@@ -297,8 +337,8 @@ def compare(mdp: object = None, steps: int = 100, *, gamma: object = None) -> Co
     return simulation.compare(load(families.paper() if mdp is None else mdp, gamma), steps)
 
 
-def to_latex(result: Claim | Verdict | Certificate) -> str:
-    """A claim as a formula, or a verdict or certificate as a passage for a report. It needs only amsmath."""
+def to_latex(result: Claim | Verdict | Certificate | Tightening) -> str:
+    """A claim as a formula, or a result as a passage for a report. It needs only amsmath."""
     from npgverify.report.documents import describe
     from npgverify.report.passages import latex_of
 

@@ -178,3 +178,29 @@ def test_an_interruption_gives_the_best_so_far(monkeypatch):
     result = tightened(SHARP["first gap"].claim)
     assert result.interrupted and 0.5 < result.refuted_at < 1
     assert "interrupted" in words(result)
+
+
+def test_the_command_declares_its_constant_and_reads_latex(cli, tmp_path):
+    claim = r"V^*(\rho) - V^{\pi_0}(\rho) \le \frac{K}{1-\gamma}"
+    result = cli(
+        "tighten",
+        claim,
+        "--constant",
+        "K",
+        "--instances",
+        3000,
+        "--json",
+        "--out",
+        tmp_path,
+        "--html",
+        tmp_path / "k.html",
+    )
+    assert result.status == 0 and result.json["constant"] == "K" and result.json["unbounded"] is False
+    assert 0.9 < float(result.json["refuted_at"]) < 1
+    assert cli("replay", *tmp_path.glob("*.json")).status == 0
+    assert "lower bound on the best constant" in (tmp_path / "k.html").read_text(encoding="utf-8")
+
+
+def test_a_constant_that_is_defined_beside_the_bound_is_freed():
+    result = npg.tighten(r"gap_0 \le C_1 H, \text{ where } C_1 = 5", "C_1", instances=1000)
+    assert result.freed_from == "5" and result.refuted_at < 1

@@ -48,9 +48,7 @@ def falsify(
     claim: shared.ClaimSource,
     flags: ClaimFlags,
     budget: shared.Budget = None,
-    instances: Annotated[
-        int | None, Option(metavar="N", help="Try this many instances. The result is then repeatable.")
-    ] = None,
+    instances: shared.Instances = None,
     seed: shared.Seed = 0,
     jobs: shared.Jobs = 1,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")] = None,
@@ -106,3 +104,33 @@ def verify(
     if "refuted" in found:
         raise Exit(REFUTED)
     raise Exit(INTERRUPTED if verdicts[-1].search.get("interrupted") else 0 if found == {"proved"} else UNDECIDED)
+
+
+@with_claim_flags
+def tighten(
+    claim: shared.ClaimSource,
+    constant: Annotated[str, Option(metavar="NAME", help="The constant. It need not be declared.")],
+    flags: ClaimFlags,
+    budget: shared.Budget = None,
+    instances: shared.Instances = None,
+    seed: shared.Seed = 0,
+    jobs: shared.Jobs = 1,
+    as_json: shared.Json = False,
+    latex: shared.Latex = False,
+    html: shared.Html = None,
+    out: shared.Out = None,
+) -> None:
+    """Find how large a bound's constant must be.
+
+    Gives the largest value with a certified counterexample, which is a lower bound on the best constant. Ctrl-C prints
+    the best found so far.
+    """
+    from npgverify import api
+    from npgverify.cli.inputs import claim_with_constant
+    from npgverify.cli.outputs import Outputs
+
+    outputs = Outputs(as_json, latex, html, out)
+    stated = claim_with_constant(claim, flags, constant)
+    result = api.tighten(stated, constant, budget=budget, instances=instances, seed=seed, jobs=jobs)
+    outputs.deliver_constant(result)
+    raise Exit(INTERRUPTED if result.interrupted and not result.certificate else 0)

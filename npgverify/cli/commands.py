@@ -35,7 +35,7 @@ def top(
     """Check, refute and repair convergence bounds for Natural Policy Gradient. Paste yours into `npgverify falsify`."""
 
 
-for _command in (claim_commands.falsify, claim_commands.verify, claim_commands.check):
+for _command in (claim_commands.falsify, claim_commands.verify, claim_commands.tighten, claim_commands.check):
     app.command()(_command)
 
 

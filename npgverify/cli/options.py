@@ -16,6 +16,7 @@ Encoding = Annotated[
 ]
 Steps = Annotated[int, Option("--steps", metavar="K", help="Run k = 0 to K.")]
 Budget = Annotated[float | None, Option(metavar="SECONDS", help="Time for each claim. Default: 30.")]
+Instances = Annotated[int | None, Option(metavar="N", help="Try this many instances. The result is then repeatable.")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the search.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Latex = Annotated[bool, Option("--latex", help="Print LaTeX, for a report.")]

@@ -16,8 +16,10 @@ from npgverify.errors import InputError, printable
 from npgverify.files import json_text, require_writable, write_atomically
 
 if TYPE_CHECKING:
+    from npgverify.claims.certificate import Certificate
     from npgverify.derivation.reports import ProofReport
     from npgverify.report.blocks import Block
+    from npgverify.search.tightening import Tightening
 
 
 def print_json(data: object) -> None:
@@ -114,7 +116,7 @@ class Outputs:
             )
             print(passages.latex_of(full), end="") if self.latex else terminal.show(full)
         if self.out is not None:
-            self._write_certificates(Path(self.out), verdicts)
+            self._write_certificates(Path(self.out), [verdict.certificate for verdict in verdicts])
         if self.html is not None:
             from npgverify.report.web import page_of
 
@@ -134,11 +136,27 @@ class Outputs:
 
             write(self.html, page_of_proofs(reports))
 
+    def deliver_constant(self, result: Tightening) -> None:
+        from npgverify.report import documents, passages, terminal
+
+        if self.as_json:
+            print_json(result.to_json())
+        elif self.latex:
+            print(passages.latex_of(documents.describe(result)), end="")
+        else:
+            terminal.show(documents.describe(result))
+        if self.out is not None:
+            self._write_certificates(Path(self.out), [result.certificate])
+        if self.html is not None:
+            from npgverify.report.web import page_of_one
+
+            write(self.html, page_of_one(result, "The best constant"))
+
     @staticmethod
-    def _write_certificates(folder: Path, verdicts: Sequence[Verdict]) -> None:
+    def _write_certificates(folder: Path, certificates: Iterable[Certificate | None]) -> None:
         from npgverify.report.documents import file_stem
 
-        for certificate in (verdict.certificate for verdict in verdicts if verdict.certificate):
+        for certificate in filter(None, certificates):
             stem = file_stem(certificate.claim)
             content = json_text(certificate.to_json())
             path = folder / f"{stem}.json"

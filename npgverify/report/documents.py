@@ -6,7 +6,6 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from npgverify.arithmetic.axes import K
 from npgverify.catalogue.khodadadian2021.simulation import Comparison, Survey
 from npgverify.catalogue.papers import ENTRIES
 from npgverify.claims.certificate import Certificate
@@ -20,7 +19,7 @@ from npgverify.mdp.optimum import Optimum
 from npgverify.report import tables
 from npgverify.report.blocks import Block, Figure, Heading, Replay, Table, Text
 from npgverify.report.proofs import proof, proof_table
-from npgverify.report.statements import DRAWN_STATES, instance, notes, statement, update
+from npgverify.report.statements import DRAWN_STATES, both_sides, instance, notes, statement, update
 from npgverify.report.tables import counted
 
 if TYPE_CHECKING:
@@ -54,7 +53,11 @@ def describe(subject: Any) -> list[Block]:
         return verdict_table(subject) if all(isinstance(item, Verdict) for item in subject) else proofs(subject)
     if type(subject) in _TABLES:
         return _TABLES[type(subject)](subject)
-    # Importing the classes of these two would load z3.
+    # Importing the classes of these would load the search, or z3.
+    if hasattr(subject, "refuted_at"):
+        from npgverify.report.tightening import tightening
+
+        return tightening(subject)
     if hasattr(subject, "rests_on"):
         return proof(subject)
     if hasattr(subject, "all_steps"):
@@ -97,8 +100,7 @@ def _verdict(verdict: Verdict) -> list[Block]:
     elif verdict.certificate:
         sentences.append("Certified in ball arithmetic. Each side is enclosed in a rigorous interval.")
     blocks.append(notes(claim, [*sentences, *verdict.notes]))
-    if witness and K in claim.axes and witness.left is not None:
-        blocks.append(Figure(verdict, "Both sides of the claim against the iteration k, on a logarithmic axis."))
+    blocks += both_sides(verdict)
     if verdict.certificate:
         mdp = verdict.certificate.mdp
         if mdp and mdp.n_states <= DRAWN_STATES and len(mdp.actions) <= 4:

@@ -5,10 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
+from npgverify.arithmetic.axes import K
 from npgverify.arithmetic.decimals import decimal, readable
+from npgverify.claims.certificate import Certificate
 from npgverify.claims.claim import Claim
 from npgverify.claims.instance import Witness
 from npgverify.claims.series import thresholds
+from npgverify.claims.verdict import Verdict
 from npgverify.language.printer import to_text
 from npgverify.language.shapes import axes
 from npgverify.language.tree import Node, conjuncts, name
@@ -16,7 +19,7 @@ from npgverify.mdp.optimum import optimum
 from npgverify.methods import custom
 from npgverify.methods.algorithm import Algorithm
 from npgverify.report import tables
-from npgverify.report.blocks import Block, Formulas, Table, Text
+from npgverify.report.blocks import Block, Figure, Formulas, Table, Text
 from npgverify.report.parameters import parameter_tables
 from npgverify.report.terms import letters, terms
 
@@ -62,6 +65,14 @@ def _in_pieces(text: str, claim: Claim, formulas: Iterable[Node], ending: str) -
 def _quantifiers(claim: Claim) -> str:
     free = [parameter.in_words for parameter in claim.quantified if parameter.name in claim.free]
     return f"For every {', '.join(free)}." if free else ""
+
+
+def both_sides(result: Verdict | Certificate) -> list[Block]:
+    """Their plot, if they change with k."""
+    witness = result.witness
+    if witness is None or witness.left is None or K not in result.claim.axes:
+        return []
+    return [Figure(result, "Both sides of the claim against the iteration k, on a logarithmic axis.")]
 
 
 def update_sentence(algorithm: Algorithm) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from npgverify.files import json_text
 from npgverify.report.blocks import Block, Heading, Replay, Table, Text
-from npgverify.report.statements import instance, statement
+from npgverify.report.statements import both_sides, instance, statement
 from npgverify.search.tightening.result import Tightening, value_text
 
 _EVIDENCE = "Each value is certified. That they go on is evidence, and no proof."
@@ -22,6 +22,7 @@ def tightening(result: Tightening) -> list[Block]:
         blocks += instance(certificate.claim, certificate.witness, "Counterexample")
     blocks.append(Text(" ".join(_account(result))))
     if certificate:
+        blocks += both_sides(certificate)
         blocks.append(Replay("certificate.json", json_text(certificate.to_json())))
     return blocks
 

@@ -14,6 +14,7 @@ from npgverify.claims.verdict import Verdict
 from npgverify.errors import printable
 from npgverify.language.latex import to_latex
 from npgverify.language.tree import Node
+from npgverify.mdp.model import MDP
 from npgverify.report.blocks import Block, Figure, Formulas, Heading, ProofLine, Replay, Table, Text
 from npgverify.report.documents import describe, verdict_table
 from npgverify.report.proofs import proof, proof_table
@@ -92,7 +93,7 @@ def html_of(blocks: Iterable[Block], *, page: bool) -> str:
             parts.append(_table([], [[word, _displayed(node)] for word, node in block.lines], "formulas"))
         elif isinstance(block, Table):
             parts.append(_table(block.headers, [list(map(_cell, row)) for row in block.rows]))
-        elif isinstance(block, Figure) and (page or isinstance(block.subject, Verdict)):
+        elif isinstance(block, Figure) and (page or not isinstance(block.subject, MDP)):
             from npgverify.report.plots import rendered
 
             parts.append(
@@ -118,22 +119,28 @@ def page_of_proofs(reports: Sequence[ProofReport]) -> str:
     return _page("Proofs, line by line", "", proof_table(reports), list(map(proof, reports)), "proofs")
 
 
+def page_of_one(subject: object, title: str) -> str:
+    return _framed(title, [html_of(describe(subject), page=True)])
+
+
 def _page(
     title: str, introduction: str, summary: list[Block], accounts: list[list[Block]], kind: str = "summary"
 ) -> str:
     """`summary` starts with a table that has a row for each account."""
-    style = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
     table, *notes = summary
     assert isinstance(table, Table)
     rows = [[f'<a href="#claim-{i}">{escaped(row[0])}</a>', *map(_cell, row[1:])] for i, row in enumerate(table.rows)]
     sections = [f'<section id="claim-{i}">\n{html_of(one, page=True)}\n</section>' for i, one in enumerate(accounts)]
+    opening = f"<p>{_prose(introduction)}</p>" * bool(introduction)
+    return _framed(title, [opening, _table(table.headers, rows, kind), html_of(notes, page=True), *sections])
+
+
+def _framed(title: str, body: list[str]) -> str:
+    style = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
     return "\n".join([
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{html.escape(title)}</title>\n<style>{style}</style>\n</head>\n<body>\n<h1>{escaped(title)}</h1>",
-        f"<p>{escaped(introduction)}</p>" * bool(introduction),
-        _table(table.headers, rows, kind),
-        html_of(notes, page=True),
-        *sections,
+        *body,
         f"<section><p>Made by npgverify {__version__}.</p></section>\n</body>\n</html>\n",
     ])  # fmt: skip
