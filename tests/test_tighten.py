@@ -202,5 +202,5 @@ def test_the_command_declares_its_constant_and_reads_latex(cli, tmp_path):
 
 
 def test_a_constant_that_is_defined_beside_the_bound_is_freed():
-    result = npg.tighten(r"gap_0 \le C_1 H, \text{ where } C_1 = 5", "C_1", instances=1000)
+    result = npgverify.tighten(r"gap_0 \le C_1 H, \text{ where } C_1 = 5", "C_1", instances=1000)
     assert result.freed_from == "5" and result.refuted_at < 1

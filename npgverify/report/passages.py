@@ -146,7 +146,7 @@ def _cell(text: str, column: _Column) -> str:
     number = re.fullmatch(r"(≈?-?[0-9.]+)e\+?(-?[0-9]{1,6})", text)
     if number is None:
         return latex_text(text, column.letters)
-    return rf"{latex_text(number[1], column.letters)}\allowbreak${{}}\times 10^{{{number[2]}}}$"
+    return rf"{latex_text(number[1], column.letters)}\allowbreak${{}}\times 10^{{{int(number[2])}}}$"
 
 
 def _row(cells: Iterable[str], columns: Sequence[_Column]) -> str:

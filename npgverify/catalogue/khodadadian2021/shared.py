@@ -60,8 +60,8 @@ def paper_claim(
     """
     available = DEFINITIONS | (let or {})
     used = {}
-    waiting = [parse(text, condition=True) for text in (statement, *given)]
-    waiting += [parse(options[key]) for key in ("step", "adaptive") if key in options]
+    stated, *conditions = (parse(text, condition=True) for text in (statement, *given))
+    waiting = [stated, *conditions, *(parse(options[key]) for key in ("step", "adaptive") if key in options)]
     names: set[str] = set()
     while waiting:
         for name in sorted(free_names(waiting.pop(0)) - names):
@@ -72,4 +72,4 @@ def paper_claim(
     defaults = {name: value for name, value in DEFAULTS.items() if name in names - used.keys()}
     params = [*defaults, *(tables or ())]
     defaults |= {read_parameter(declaration).name: value for declaration, value in (tables or {}).items()}
-    return Claim(statement, given, params=params, let=used, defaults=defaults, **options)
+    return Claim(stated, conditions, params=params, let=used, defaults=defaults, **options)
