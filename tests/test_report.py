@@ -30,7 +30,8 @@ def test_users_text_stays_text(hostile):
         assert "<script" not in html and "&lt;script&gt;" in html and "\x1b" not in html
     text = terminal.to_text(documents.describe(hostile))
     assert "[red]" in text and "\x1b" not in text
-    assert r"\$a\_\%\&\textbackslash{}input\{x\}" in npg.to_latex(hostile) and r"\input" not in npg.to_latex(hostile)
+    latex = npg.to_latex(hostile).replace(r"\allowbreak{}", "")
+    assert r"\$a\_\%\&\textbackslash{}input\{x\}" in latex and r"\input" not in latex
     assert "/" not in documents.file_stem(hostile.claim)
 
 

@@ -154,6 +154,8 @@ def test_nothing_refuted(given, why):
         (bound("gap <= c*H"), "H", "built-in"),
         (bound("TV(p, q) <= c"), "p", "must be a number"),
         (bound("gap <= c*H", "c == 2"), "c", "fixes c"),
+        (bound("sum_s(d) == c"), "c", "in an equation"),
+        (Claim("gap <= c*H", "k >= 1", params="c", update="pi*exp(eta*Q)"), "c", "not a policy"),
     ],
 )
 def test_what_cannot_be_tightened(claim, constant, message):
@@ -204,3 +206,28 @@ def test_the_command_declares_its_constant_and_reads_latex(cli, tmp_path):
 def test_a_constant_that_is_defined_beside_the_bound_is_freed():
     result = npgverify.tighten(r"gap_0 \le C_1 H, \text{ where } C_1 = 5", "C_1", instances=1000)
     assert result.freed_from == "5" and result.refuted_at < 1
+
+
+@pytest.mark.parametrize("claim", [bound("H/2*c <= H <= c*H", "c > 0"), bound("gamma <= c - c^2/8")])
+def test_a_claim_that_is_true_between_two_values_is_not_called_hopeless(claim):
+    result = tightened(claim, 500)
+    assert not (result.unbounded or result.tends_to_zero or result.every_value)
+    assert "not monotone" in words(result)
+
+
+def test_a_margin_too_small_to_show_is_still_a_margin():
+    result = tightened(Claim("1 <= 1 + 1e-70 - c", "c > 0", params="c"), 200)
+    assert result.refuted_at < 1e-10 and not result.every_value
+
+
+def test_the_resolution_of_floats_is_not_taken_for_the_constant():
+    result = tightened(bound("1 - 1/A <= 1 - exp(-c)"), 3000)
+    assert (result.still_moving or result.unbounded) and "Nothing is proved of the values" not in words(result)
+
+
+def test_any_hypothesis_may_bound_the_constant():
+    assert tightened(bound("gamma <= c", "2*c <= 1"), 500).refuted_at == pytest.approx(0.5, rel=2e-2)
+
+
+def test_rounding_at_huge_values_does_not_turn_the_direction():
+    assert not tightened(bound("gamma <= (1 + 1/c)^c/e", "c >= 1"), 500).larger_is_harder

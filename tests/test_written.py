@@ -74,6 +74,7 @@ READ = {
     "V_star - V <= H": [r"V^{\pi_k}(s) - V^*(s) \le H \quad \text{(costs)}"],
     "H - V <= H - V_star + 1": ["V_k(s) <= V*(s) + 1 (costs)"],
     "V - V_star <= H": [r"V^{\pi_k}(s) - V^*(s) \le H \text{(rewards)}", "V - V* <= H"],
+    "sum_s(rho*(V - V_star)) <= -(1 - gamma)*Delta": [r"J(\pi_k) - J^* \le -(1-\gamma) \Delta"],
     "V - V_star <= 0": [r"V^{\pi_k}(s) - V^*(s) \le 0"],
 }
 
@@ -149,6 +150,10 @@ def test_a_condition_beside_the_bound_is_a_hypothesis(text, given):
         (r"V_\rho(\pi^{(k+1)}) \le V_\rho(\pi^{(k)})", ["(costs)"]),
         (r"J_{\pi_{k+1}}(s) \le J_{\pi_k}(s)", ["(costs)"]),
         (r"J(\pi_k) \le J(\pi^*) + 1/k", ["(costs)"]),
+        (r"gap \le H \text{ for } k, A \ge 2", ["the same condition on k", "every k"]),
+        (r"gap \le H \text{ whenever } \eta_k \ge 1 \text{ for all } k", ["--given", "--assume"]),
+        (r"\E_{a \sim \pi_k}[A_k(s,a)]_+ \le 0", ["[[A_k(s,a)]_…]", "[A_k(s,a)])_…"]),
+        (r"J(\pi_k) - J^* \le J(\pi_{k+1}) - J^*", ["(costs)"]),
         ("gap <= H, sup_gap <= H", [" and ", "--given"]),
         (r"gap \le H \text{ if } \rho(s) > 0 \ \forall s", ["--given", "--assume"]),
     ],
@@ -173,6 +178,7 @@ def test_two_readings_are_refused_with_both(text, readings):
         (r"\sum_{a'} Q(s,a) \le H", "second action"),
         (r"Q(s, \pi(s)) \le H", "where an action should"),
         (r"Q_k(s, \pi_k) \le H", "where an action should"),
+        (r"gap \le H \text{ where } \eta_k = \eta\gamma^{-k}", "--step"),
         (r"V(s,a) \le H", "does not vary with the action"),
         (r"\max_\pi V^\pi(s) \le H", "every policy"),
         (r"V_k(C) \le H", "no state, action, distribution or policy"),

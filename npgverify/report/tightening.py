@@ -45,6 +45,13 @@ def _findings(result: Tightening) -> list[str]:
     if result.refuted_at is None:
         return [f"No value of {name} was refuted. That is not a proof."]
     value = value_text(result.refuted_at)
+    if result.holds_at is not None:
+        return [
+            f"It is refuted at {name} = {value}, but the same relation holds on that instance at "
+            f"{name} = {value_text(result.holds_at)}. So the claim is not monotone in {name}, and this "
+            "does not bound a best constant.",
+            f"Tighten one relation at a time, or keep {name} in a range with --given.",
+        ]
     if result.larger_is_harder:
         sentences = [
             f"A larger {name} makes the claim harder, so this is the smallest value refuted: {value}.",
@@ -69,6 +76,8 @@ def _outlook(result: Tightening) -> str:
         return f"The refuted values {verb} without bound{along}, so it seems that no {name} will do. {_EVIDENCE}"
     if result.at_end_of_range:
         return "The hypotheses allow no value beyond it."
+    if result.beyond_floats:
+        return "Beyond it floats cannot tell the sides apart, so the best constant may lie far beyond, or not exist."
     if result.still_moving:
         return (
             f"The values were still moving{along} at the end of the search's range, so the best constant may lie "

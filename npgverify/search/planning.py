@@ -131,19 +131,19 @@ def cost_of_instance(claim: Claim, size: int, width: int, steps: int) -> float:
     """In entries of the transition tensor times steps."""
     pairs = size * width
     solve = pairs * (size + 1) + size**3 / 3
-    systems = {part for node in _formulas(claim) for part in node.walk() if part.op in FIXED_POINTS}
+    systems = {part for node in formulas_of(claim) for part in node.walk() if part.op in FIXED_POINTS}
     comparing = 2 * pairs if claim.axes & {STATE, ACTION} else 0
     of_run = (steps + _SETUP_STEPS) * (solve + comparing + _SCALAR_WORK) + steps * len(systems) * solve
     return of_run * (1 + steps / 4) if is_quadratic(claim) else of_run
 
 
-def _formulas(claim: Claim) -> list[Node]:
+def formulas_of(claim: Claim) -> list[Node]:
     return [*claim.nodes, *(claim.rule.plain_formulas if claim.needs_run else [])]
 
 
 def is_quadratic(claim: Claim) -> bool:
     """Whether scoring K steps takes time K², so that only short runs can be afforded."""
-    return any(part.op in FOLDS and not _accumulates(part) for node in _formulas(claim) for part in node.walk())
+    return any(part.op in FOLDS and not _accumulates(part) for node in formulas_of(claim) for part in node.walk())
 
 
 def _accumulates(fold: Node) -> bool:

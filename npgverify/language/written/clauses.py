@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from npgverify.language.expansion import in_primitives
-from npgverify.language.tree import CONDITIONS, RELATIONS, Node, free_names, joined
+from npgverify.language.tree import CONDITIONS, RELATIONS, Node, conjuncts, free_names, joined
 from npgverify.language.vocabulary import ALONG_THE_RUN
 from npgverify.language.written.commands import BREAK, CONDITION, DOTS, NEW_LINE, TIMES
 from npgverify.language.written.grammar import Grammar
@@ -156,10 +156,25 @@ def statement_and_hypotheses(scope: Scope, clauses: Clauses) -> tuple[Node, list
     if len(stated) > 1 and hypotheses:
         scope.fail("This condition may be for one line or for all. Check each line by itself.", hypotheses[0].tree)
     for clause in hypotheses:
-        is_quantified = any(_belongs_to(scope.page, place, clause, relations) for place in clauses.quantifiers)
-        if is_quantified and scope.names.shape(nodes[clause]) and not _is_about_numbers(scope, nodes[clause]):
-            scope.two_readings(clause.tree, "--given, at each point by itself", "--assume, at all points at once")
+        _require_plain_hypothesis(scope, clause, nodes[clause], clauses)
     return joined("and", [nodes[clause] for clause in stated]), [nodes[clause] for clause in hypotheses]
+
+
+def _require_plain_hypothesis(scope: Scope, clause: Clause, node: Node, clauses: Clauses) -> None:
+    page = scope.page
+    has_a_step = "eta_k" in free_names(scope.names.inlined(node))
+    if has_a_step and any(part.op == "==" for part in conjuncts(node)):
+        scope.fail("This says which step is taken. Give it with --step, as a formula in k.", clause.tree)
+    is_quantified = any(_belongs_to(page, place, clause, clauses.relations) for place in clauses.quantifiers)
+    if is_quantified and scope.names.shape(node) and (has_a_step or not _is_about_numbers(scope, node)):
+        scope.two_readings(clause.tree, "--given, at each point by itself", "--assume, at all points at once")
+    listed = clause.tree.first - 2
+    if clause.before == {","} and listed in clauses.quantifiers and page.tokens[listed].text not in ("s", "a"):
+        letter = page.tokens[listed].written
+        condition = page.shown(clause.tree)
+        scope.two_readings(
+            clause.tree, f"the same condition on {letter}, and {condition}", f"every {letter}, and {condition}"
+        )
 
 
 def _belongs_to(page: Page, quantifier: int, clause: Clause, relations: list[Clause]) -> bool:

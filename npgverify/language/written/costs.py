@@ -58,7 +58,9 @@ def convention_of(scope: Scope, node: Node, *, beside_costs: bool) -> str:
     # A definition of V - V* is a gap, which is bounded from above.
     statement = node if node.op in CONDITIONS else Node("<=", (node, number(1)))
     if suggests_costs(statement):
-        is_one_gap = _bounds(statement, 1, on_one_side=True)
+        # J(π_k) - J* ≤ J(π_{k+1}) - J* says something for rewards too.
+        compares_gaps = any(len(set(map(_at_any_step, relation.args))) == 1 for relation in conjuncts(statement))
+        is_one_gap = _bounds(statement, 1, on_one_side=True) and not compares_gaps
         return COSTS if is_one_gap and scope.notations != {Notation.LABELLED} else ""
     if _bounds(statement, -1):
         return REWARDS
@@ -98,6 +100,22 @@ def _has_a_difference(values: list[tuple[Node, int]], optima: list[tuple[Node, i
     return direction < 0 and any(_word(term) in _GAPS and sign > 0 for term, sign in values)
 
 
+def _at_any_step(node: Node) -> Node:
+    return (
+        _at_any_step(node.args[0])
+        if node.op == "at"
+        else Node(node.op, tuple(map(_at_any_step, node.args)), node.value)
+    )
+
+
+def _has_a_value(node: Node) -> bool:
+    return any(_word(part) in (*_OF_A_POLICY, *_OPTIMAL, *_GAPS) for part in node.walk())
+
+
+def _is_negated(product: Node) -> bool:
+    return product.op == "neg" or (product.op in ("*", "/") and _is_negated(product.args[0]))
+
+
 def _word(term: Node) -> str:
     return term.value if term.op == "name" else term.op
 
@@ -107,15 +125,17 @@ def _terms(node: Node, sign: int) -> Iterator[tuple[Node, int]]:
     if node.op in ("+", "-"):
         yield from _terms(node.args[0], sign)
         yield from _terms(node.args[1], sign if node.op == "+" else -sign)
-    elif node.op == "neg":
+    elif node.op == "neg" and _has_a_value(node):
         yield from _terms(node.args[0], -sign)
+    elif not _has_a_value(node):
+        yield node, -sign if _is_negated(node) else sign
     elif node.op in ("/", "at"):
         yield from _terms(node.args[0], sign)
     elif node.op == "*":
         other, factor = node.args
-        if not any(_word(part) in (*_OF_A_POLICY, *_OPTIMAL, *_GAPS) for part in factor.walk()):
+        if not _has_a_value(factor):
             factor, other = node.args
-        yield from _terms(factor, -sign if other.op == "neg" else sign)
+        yield from _terms(factor, -sign if _is_negated(other) else sign)
     elif node.op in _KEEPING_SIGN:
         yield from _terms(node.args[-1], sign)
     else:

@@ -39,6 +39,10 @@ def reduction(cursor: Cursor, op: str) -> Reduction:
         ranges = _ranges(cursor, op, first)
     if op == "mean" and cursor.token.text in ("[", "\\{"):
         body = cursor.atom()
+        if cursor.token.text in ("^", "_"):
+            operator = cursor.page.written(first, body.first)
+            inside = cursor.page.shown(body) + cursor.token.text
+            cursor.page.two_readings(cursor.place, f"{operator}[{inside}…]", f"({operator}{inside[:-1]}){inside[-1]}…")
         return Reduction(first, cursor.place, op, ranges, body)
     body = _with_later_terms(cursor, first, ranges, cursor.expression(TERM))
     if op == "prod" and (constant := trailing_constant(cursor.page, ranges, body, ("*", "/", BESIDE))):

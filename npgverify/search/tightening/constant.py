@@ -16,7 +16,7 @@ from npgverify.errors import InputError, quote, suggestion
 from npgverify.language import tree
 from npgverify.language.parameters import Kind, Parameter
 from npgverify.language.printer import to_text
-from npgverify.language.tree import Node, free_names
+from npgverify.language.tree import RELATIONS, Node, free_names
 from npgverify.language.vocabulary import BUILT_IN
 from npgverify.rationals import fraction_text
 from npgverify.search.bounds import bounds_of
@@ -51,6 +51,8 @@ def freed(claim: Claim, name: str) -> tuple[Claim, str | None]:
             let={key: formula for key, formula in claim.let.items() if key != name},
             parameters={key: value for key, value in (claim.parameters | claim.tables).items() if key != name},
         )
+    if any(relation.op in ("==", "!=") and name in free_names(relation) for relation in claim.conclusions):
+        raise InputError(f"{name} stands in an equation, which no larger value makes easier. Write one inequality.")
     uses = [*claim.conclusions, *hypotheses_beside_range(claim, name), *formulas_of_run(claim)]
     if not any(name in free_names(node) for node in uses):
         raise InputError(f"The claim does not depend on {name}, so there is nothing to tighten.")
@@ -70,8 +72,14 @@ def formulas_of_run(claim: Claim) -> list[Node]:
 
 
 def hypotheses_beside_range(claim: Claim, name: str) -> list[Node]:
-    """All but those that speak of the constant alone."""
-    return [plain for plain, _ in claim.hypotheses if free_names(plain) - claim.parameters.keys() != {name}]
+    """All but those that bound the constant by a number."""
+
+    def is_of_range(condition: Node) -> bool:
+        is_alone = free_names(condition) - claim.parameters.keys() == {name}
+        others = [side for side in condition.args if name not in free_names(side)]
+        return is_alone and condition.op in RELATIONS and tree.name(name) in condition.args and bool(others)
+
+    return [plain for plain, _ in claim.hypotheses if not is_of_range(plain)]
 
 
 def range_of(claim: Claim, name: str) -> tuple[float, float]:

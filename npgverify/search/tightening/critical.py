@@ -21,6 +21,8 @@ _CLEAR = 1e-9
 """A lower score may be rounding."""
 _POSITIVE_GRID = (1 / FAR, 1e-9, 1e-4, 0.02, 0.3, 1, 3, 20, 500, 1e6, 1e15, FAR)
 _GRID = (-FAR, -1e3, -1, -1e-3, 0, *_POSITIVE_GRID)
+_MODERATE = 1e6
+"""Beyond this, rounding may show a direction of its own, as in (1 + 1/c)^c."""
 _BISECTIONS = 16
 _INSIDE = 1e-7
 """How far the grid stays inside an end of the constant's range, which may be open."""
@@ -144,6 +146,8 @@ class Critical:
         grid = np.sort(self._grid())
         if (grid > 0).sum() > 1:
             grid = grid[grid > 0]
+        if (grid <= _MODERATE).sum() > 1:
+            grid = grid[grid <= _MODERATE]
         with np.errstate(all="ignore"):
             scores_at = self._scorer(batch, steps, range(steps + 1))
             scanned = np.array([scores_at(np.full(len(batch), value)).max(axis=0) for value in grid])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -9,11 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from npgverify.claims.claim import Claim
-from npgverify.errors import InputError
-from npgverify.language.tree import free_names
+from npgverify.errors import InputError, NotAPolicy
+from npgverify.language.tree import ARGUMENT, free_names
 from npgverify.search import planning
 from npgverify.search.bounds import with_equations_solved
 from npgverify.search.boxes import Boxed, boxed
+from npgverify.search.probing import probe
 from npgverify.search.sampling import Sampler
 from npgverify.search.space import Space, space_of
 from npgverify.search.tightening.constant import Constant
@@ -63,6 +65,17 @@ def problem_of(claim: Claim, name: str) -> Problem:
         key: [limit for limit in own if name not in free_names(limit.formula)] for key, own in space.limits.items()
     }
     return Problem(stated, searched, replace(space, limits=limits), Constant.of(stated, name))
+
+
+def require_policies(problem: Problem) -> None:
+    """Floats pass over an instance on which a formula is no policy. A mistyped update would leave only odd ones."""
+    plan = planning.plan_round(problem.claim, problem.space, 0, 1)
+    sampler = Sampler(problem.claim, problem.space, plan.size, plan.width, plan.steps, np.random.default_rng(0))
+    has_a_formula_to_test = any(
+        part.op == ARGUMENT for node in planning.formulas_of(problem.claim) for part in node.walk()
+    )
+    if has_a_formula_to_test and (refusal := probe(problem.claim, sampler, math.inf).refusal):
+        raise NotAPolicy(refusal)
 
 
 def with_direction(problem: Problem) -> Problem:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from fractions import Fraction
 from typing import NamedTuple
@@ -10,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from npgverify.claims.claim import Claim
+from npgverify.claims.examination import Outcome
 from npgverify.claims.instance import Witness
 from npgverify.engines.batch import Batch, BatchTable
-from npgverify.language.tree import Node, conjuncts, free_names
 from npgverify.search.drafts import Draft, batch_of, draft_of
 from npgverify.search.shrinking import without_a_state
 from npgverify.search.tightening.critical import NEVER_FAILS
@@ -25,7 +24,6 @@ _ROUNDING_LOSS = 1e-4
 _BITS = 1024
 MILDNESS = 1e-4
 """The height that is given up to take one quantity from the end of its range to an ordinary value."""
-_BEYOND_FAR = Fraction(10) ** 1000
 
 
 class Record(NamedTuple):
@@ -101,42 +99,12 @@ def certified(problem: Problem, draft: Draft, k: int, height: float, alone: Batc
 
 
 def violation(problem: Problem, draft: Draft, k: int, value: Fraction) -> Witness | None:
-    return with_constant(problem, draft, value).examined(problem.claim, [k], _BITS).violation
+    return outcome_at(problem, problem.claim, draft, k, value).violation
+
+
+def outcome_at(problem: Problem, claim: Claim, draft: Draft, k: int, value: Fraction) -> Outcome:
+    return with_constant(problem, draft, value).examined(claim, [k], _BITS)
 
 
 def with_constant(problem: Problem, draft: Draft, value: Fraction) -> Draft:
     return draft._replace(parameters=draft.parameters | {problem.constant.name: value})
-
-
-def is_for_every_value(problem: Problem, record: Record) -> bool:
-    """Whether its instance fails all the way to infinity, or to 0, and not merely further than floats can see."""
-    constant = problem.constant
-    if not constant.is_extreme(record.height):
-        return False
-    k = record.witness.k
-    if abs(record.value) < 1:
-        at_zero = with_constant(problem, record.draft, Fraction(0)).examined(_without_range(problem), [k], _BITS)
-        edge = at_zero.violation or at_zero.tightest
-        return bool(at_zero.violation or (edge and edge.left is not None and edge.left == edge.right))
-    others = (Fraction(constant.sign), constant.sign * _BEYOND_FAR)
-    values = [value for value in others if constant.low <= value <= constant.high]
-    return all(_fails_alike(record.witness, violation(problem, record.draft, k, value)) for value in values)
-
-
-def _without_range(problem: Problem) -> Claim:
-    """The claim, for any value of the constant."""
-
-    def others(conditions: tuple[Node, ...]) -> list[Node]:
-        parts = (part for condition in conditions for part in conjuncts(condition))
-        return [part for part in parts if free_names(part) != {problem.constant.name}]
-
-    claim = problem.claim
-    return claim.replace(given=others(claim.given), assume=others(claim.assume))
-
-
-def _fails_alike(one: Witness, other: Witness | None) -> bool:
-    """With the same sides, or with a side that no number can match."""
-    if other is None:
-        return False
-    sides = other.left, other.right
-    return sides == (one.left, one.right) or any(side in (math.inf, -math.inf) for side in sides)

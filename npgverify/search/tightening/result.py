@@ -49,6 +49,10 @@ class Tightening(Displayed, Plotted):
     """Whether the certificate's one instance serves all the way: for every value, or for every positive one."""
     at_end_of_range: bool = False
     """Whether the hypotheses allow no value beyond `refuted_at`, to its last digit."""
+    holds_at: Fraction | None = None
+    """A value that should be harder, at which the instance meets the relation that it fails. So it is not monotone."""
+    beyond_floats: bool = False
+    """Whether floats can no longer tell the sides apart at easier values."""
     ladder: tuple[Rung, ...] = ()
     """On ever more extreme instances, if the values had not settled."""
     freed_from: str | None = None
@@ -65,7 +69,7 @@ class Tightening(Displayed, Plotted):
     @property
     def still_moving(self) -> bool:
         """Whether the values had not settled at the end of the search's range, though they may well converge."""
-        return bool(self.ladder) and not (self.unbounded or self.tends_to_zero)
+        return (bool(self.ladder) or self.beyond_floats) and not (self.unbounded or self.tends_to_zero)
 
     def to_json(self) -> dict[str, object]:
         ladder = [
@@ -82,6 +86,7 @@ class Tightening(Displayed, Plotted):
             "every_value": self.every_value,
             "still_moving": self.still_moving,
             "at_end_of_range": self.at_end_of_range,
+            "holds_at": None if self.holds_at is None else value_text(self.holds_at),
             "along": list(self.along),
             "ladder": ladder,
             "freed_from": self.freed_from,

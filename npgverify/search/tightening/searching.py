@@ -19,8 +19,9 @@ from npgverify.search.tightening.ascent import Ascent, Gains, ascend
 from npgverify.search.tightening.constant import freed
 from npgverify.search.tightening.finishing import awkwardness, certificate_of, is_as_good, simplified
 from npgverify.search.tightening.ladder import Trend, trend_of
-from npgverify.search.tightening.problem import Problem, problem_of, with_direction
-from npgverify.search.tightening.records import Record, is_for_every_value
+from npgverify.search.tightening.other_values import harder_value_that_holds, is_beyond_floats, is_for_every_value
+from npgverify.search.tightening.problem import Problem, problem_of, require_policies, with_direction
+from npgverify.search.tightening.records import Record
 from npgverify.search.tightening.result import Rung, Tightening
 from npgverify.search.tightening.scheduling import Schedule
 from npgverify.workers import parallel_map, worker_count
@@ -57,6 +58,7 @@ def tighten(
     search = _Search(problem, seed, float(budget or (math.inf if instances else DEFAULT_SECONDS)), instances)
     try:
         require_searchable(problem.stated, space_of(problem.stated))
+        require_policies(problem)
         search.explore(worker_count(jobs))
         search.simplify()
     except KeyboardInterrupt:
@@ -155,6 +157,9 @@ class _Search:
             return replace(blank, notes=(self._why_nothing(blank.interrupted),))
         shown = self.simplest or self.universal or self.schedule.best
         trend = Trend(is_endless=True) if self.universal else trend_of(self.problem, records, self.schedule.best)
+        holds_at = harder_value_that_holds(self.problem, shown)
+        if holds_at is not None:
+            trend = Trend()
         is_endless = trend.is_endless and not self.is_at_end_of_range
         is_vanishing = constant.sign < 0 and shown.value > 0
         certificate = certificate_of(self.problem, shown)
@@ -164,7 +169,9 @@ class _Search:
             certificate=certificate,
             unbounded=is_endless and not is_vanishing,
             tends_to_zero=is_endless and is_vanishing,
-            every_value=self.universal is not None,
+            every_value=self.universal is not None and holds_at is None,
+            holds_at=holds_at,
+            beyond_floats=is_beyond_floats(self.problem, shown),
             at_end_of_range=self.is_at_end_of_range,
             ladder=tuple(_rung(record, trend.along) for record in trend.rungs),
             notes=(*remarks.on_counterexample(certificate), *remarks.on_reading(blank.claim)),
@@ -172,7 +179,8 @@ class _Search:
 
     def _why_nothing(self, interrupted: bool) -> str:
         if self.met:
-            return "Floats saw instances that meet the hypotheses, and balls confirmed no failure on any."
+            advice = "For a first counterexample, `npgverify falsify` looks more widely."
+            return f"Floats saw instances that meet the hypotheses, and balls confirmed no failure on any. {advice}"
         if interrupted:
             return "Nothing had met the hypotheses yet."
         return "No instance that was tried meets the hypotheses and gives the claim a value in floats."
