@@ -25,7 +25,8 @@ def awkward_verdicts():
     thirds = ["1/3", "1/3", "1/3"]
     rewards = [["123456789123456789/987654321987654321987", 0]] * 3
     mdp = MDP(rewards, [[thirds, thirds]] * 3, "1/2", states=[label, "b", "c"], actions=[label, "$y_%"])
-    yield npg.check(Claim("pi < 1/2", name=label), mdp, 1)
+    yield npg.check(Claim("pi < 1/2", name=f"{label} γ^_"), mdp, 1)
+    yield npg.check("all(j, 1, floor(k/2), j == pi_min) or (V_star == pi_star and 1 <= pi_star)", "bandit", 1)
     for formula in (f"({LONG_SUM})/({LONG_SUM})", f"sqrt({LONG_SUM})", f"gamma^({LONG_SUM})", "0." + "123456789" * 20):
         yield npg.check(f"gap <= {formula}/1e9", "garnet:states=12,branching=6", 1, step=f"1 + exp(-({LONG_SUM}))")
 

@@ -76,7 +76,7 @@ def word_latex(name: str) -> str:
     """As one token, with no subscript."""
     if name in _COMMANDS or name in ("min", "max"):
         return "\\" + name
-    if name.isascii() and (len(name) == 1 or name.isdigit()):
+    if name.isascii() and name.isalnum() and (len(name) == 1 or name.isdigit()):
         return name
     spelled = "".join(letter if letter.isascii() else f"U{ord(letter):04X}" for letter in name)  # for plain pdflatex
     return r"\mathrm{" + spelled.replace("_", r"\_") + "}"

@@ -90,10 +90,10 @@ def _unbreakable_parts(latex: str) -> list[str]:
     r"""TeX breaks only after a sign or an \allowbreak that is in no braces, and between no \left and \right."""
     parts = [""]
     depth = 0
-    for token in re.findall(r"\\[A-Za-z]+|\\.|.", latex):
+    for token in re.findall(r"\\[A-Za-z]+|\\.|\}\{|.", latex):
         depth += (token in ("{", r"\left")) - (token in ("}", r"\right"))
         parts[-1] += token
-        is_between_halves = token == "}" and r"\frac" in parts[-1]
+        is_between_halves = token == "}{"  # a fraction is as wide as its wider half
         if depth == 0 and (token in _BREAKS or is_between_halves):
             parts.append("")
     return parts
