@@ -42,6 +42,7 @@ from npgverify.language.tree import Node
         ("2^-k*H + k^-2/H + gap^n + gap^(2^k) + d*(V)", "2^(-k)*H + k^(-2)/H + gap^n + gap^(2^k) + d*V"),
         ("V*(rho) + V^*(rho)", "sum_s(rho*V_star) + sum_s(rho*V_star)"),
         ("gap²[k-1] + V^π + A^{π*} + A*", "(gap^2)[k - 1] + V + Adv_star + Adv_star"),
+        ("||A|| + d^{log(Q)} + 2^{k}^2", "A + d^log(Q) + 2^(k^2)"),
         ("10e10000 + 0.01e-10000", "10e10000 + 0.01e-10000"),
     ],
 )

@@ -222,7 +222,8 @@ class Grammar(Cursor):
         if not self.accept(bar):
             self.page.fail(f"Expected {quote(bar)}.", self.place)
         is_doubled = isinstance(inner, Bracket) and bar == inner.opening == "|"
-        if is_doubled and not self.page.tokens[first].style:
+        is_a_size = self.page.written(first, self.place) in ("||A||", "||S||") and self.token.text != "_"
+        if is_doubled and not is_a_size and not self.page.tokens[first].style:
             return Bracket(first, self.place, "‖", inner.parts)  # type: ignore[attr-defined]
         return Bracket(first, self.place, bar, [inner])
 

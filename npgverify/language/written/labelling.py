@@ -135,7 +135,8 @@ class Labelled:
             return is_typed or self.head == "A"
         if label is Label.POLICY:
             is_sure = _is_theta(tree) or scope.names.is_certainly(scope.node(tree), Takes.POLICY)
-            return self.family == "pi" or (is_typed and not is_sure)
+            may_be_a_policy = not is_typed and (scope.page.is_latex or isinstance(tree, Symbol))
+            return self.family == "pi" or not (is_sure or may_be_a_policy)
         if label is Label.START:
             return self.family != "d" or is_typed
         if label is Label.TEMPERATURE:
