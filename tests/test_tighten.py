@@ -134,7 +134,7 @@ def test_values_that_tend_to_zero():
 def test_one_instance_for_every_value(claim):
     result = tightened(claim)
     assert result.unbounded and result.every_value
-    assert "for every value of c" in words(result)
+    assert "for every value of c" in words(result) and "no proof" in words(result)
 
 
 @pytest.mark.parametrize(("given", "why"), [("c >= 1", "confirmed no failure"), ("gap > 2*H", "meets the hypotheses")])
@@ -142,7 +142,7 @@ def test_nothing_refuted(given, why):
     result = tightened(bound("gap <= c*H", *BANDIT, given), 200)
     data = result.to_json()
     assert (data["refuted_at"], data["certificate"], data["unbounded"]) == (None, None, False)
-    assert why in words(result)
+    assert why in words(result) and "not-refuted" not in words(result)
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from npgverify.report.statements import both_sides, instance, statement
 from npgverify.search.tightening.result import Tightening, value_text
 
 _EVIDENCE = "Each value is certified. That they go on is evidence, and no proof."
+_TRIED = "Balls show that at a few extreme values, which is evidence, and no proof."
 
 
 def tightening(result: Tightening) -> list[Block]:
@@ -31,7 +32,8 @@ def _heading(result: Tightening) -> Heading:
     claim = result.claim
     title = "Claim" if claim.name == claim.text else claim.name
     if result.refuted_at is None:
-        return Heading(title, "not-refuted", f"at any value of {result.constant}")
+        # 'not-refuted' would promise that balls saw the hypotheses met.
+        return Heading(title, f"no value of {result.constant} refuted")
     caveat = f"at {result.constant} = {value_text(result.refuted_at)}"
     if result.unbounded:
         caveat += ", and it seems without bound"
@@ -66,9 +68,10 @@ def _outlook(result: Tightening) -> str:
     name = result.constant
     along = f" along {', '.join(result.along)}" if result.along else ""
     if result.every_value and result.tends_to_zero:
-        return f"The one instance below refutes the claim for every positive {name}: it has no margin left at 0."
+        finding = f"The one instance below refutes the claim for every positive {name}: it has no margin left at 0."
+        return f"{finding} {_TRIED}"
     if result.every_value:
-        return f"The one instance below refutes the claim for every value of {name}."
+        return f"The one instance below refutes the claim for every value of {name}. {_TRIED}"
     if result.tends_to_zero:
         return f"The refuted values tend to 0{along}, so it seems that no positive {name} will do. {_EVIDENCE}"
     if result.unbounded:

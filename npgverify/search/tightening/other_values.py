@@ -15,8 +15,8 @@ _BEYOND_FAR = Fraction(10) ** 1000
 _STRICT = {"<=": "<", ">=": ">"}
 _SIZES = [Fraction(text) for text in ("1e-6", "0.01", "0.1", "0.5", "1", "1.5", "2", "3", "5", "10", "100", "1e6")]
 _FEW_SIZES = [Fraction(1), Fraction(3)]
-_QUICK = 0.02
-"""In seconds. An instance that takes balls longer is tried at few values."""
+_SHORT_RUN = 2000
+"""In states times steps. A longer one is tried at few values."""
 _RESOLUTION = 1e-7
 _MUCH_EASIER = 10
 
@@ -40,7 +40,7 @@ def is_for_every_value(problem: Problem, record: Record) -> bool:
 def harder_value_that_holds(problem: Problem, record: Record) -> Fraction | None:
     """One at which the failing relation holds on this instance, though it should be harder. Then it is not monotone."""
     constant = problem.constant
-    sizes = _SIZES if record.seconds < _QUICK else _FEW_SIZES
+    sizes = _SIZES if record.draft.shape[0] * record.witness.k <= _SHORT_RUN else _FEW_SIZES
     # x <= 1 - 1/c holds at every negative c, which says nothing of the positive ones.
     values = sizes if record.value > 0 else [*(-size for size in sizes), *sizes]
     alone = problem.claim.replace(statement=_failing_relation(problem, record))
