@@ -4,19 +4,16 @@ A best value of infinity means that the refuted values grow without bound, and 0
 """
 
 import math
-import re
 from typing import NamedTuple
 
 from benchmarks.corpus import RATE, D
 from benchmarks.wide_corpus import (
     CONSERVATIVE,
-    DEFINITIONS,
     MEAN_DISTANCE,
     MIXTURE,
     NOISY,
-    PARAMETERS,
-    RANGES,
     TRUST_REGION,
+    stated,
 )
 from npgverify import Claim
 
@@ -29,20 +26,9 @@ class Known(NamedTuple):
     reason: str
 
 
-def bound(text: str, *given: str, c: str = "c", assume: str = "", **rule: str) -> Claim:
+def bound(text: str, *given: str, c: str = "c", **rule: str) -> Claim:
     """With c, and with the parameters and the definitions of the wide corpus that it uses."""
-    words = set(re.findall(r"\w+", " ".join([text, *given, assume, *rule.values()])))
-    for name, formula in reversed(DEFINITIONS.items()):
-        if name in words:
-            words |= set(re.findall(r"\w+", formula))
-    return Claim(
-        text,
-        [*given, *(condition for name, condition in RANGES.items() if name in words)],
-        assume=[assume] if assume else [],
-        params=[c, *(declaration for name, declaration in PARAMETERS.items() if name in words)],
-        let={name: formula for name, formula in DEFINITIONS.items() if name in words},
-        **rule,
-    )
+    return stated(text, *given, params=[c], **rule)
 
 
 SHARP = {

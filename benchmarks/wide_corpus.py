@@ -6,6 +6,7 @@ counterexample in wide_counterexamples.json. The search found those once, and ne
 
 import json
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from npgverify import Claim
@@ -38,7 +39,7 @@ DEFINITIONS = {
 }
 
 
-def stated(text: str, *given: str, assume: str = "", **rule: str) -> Claim:
+def stated(text: str, *given: str, assume: str = "", params: Sequence[str] = (), **rule: str) -> Claim:
     """With the parameters and the definitions that it uses."""
     words = set(re.findall(r"\w+", " ".join([text, *given, assume, *rule.values()])))
     for name, formula in reversed(DEFINITIONS.items()):
@@ -48,7 +49,7 @@ def stated(text: str, *given: str, assume: str = "", **rule: str) -> Claim:
         text,
         [*given, *(condition for name, condition in RANGES.items() if name in words)],
         assume=[assume] if assume else [],
-        params=[declaration for name, declaration in PARAMETERS.items() if name in words],
+        params=[*params, *(declaration for name, declaration in PARAMETERS.items() if name in words)],
         let={name: formula for name, formula in DEFINITIONS.items() if name in words},
         **rule,
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from npgverify import limits
 from npgverify.errors import InputError, quote, suggestion
 from npgverify.language.parameters import Kind, Parameter
 from npgverify.language.parser import RESERVED
@@ -16,14 +17,13 @@ _AXES_OF_KIND = {Kind.POLICY: "sa", Kind.DISTRIBUTION: "s"}
 _TABLE_AXES = ("k", "s", "a", "ks", "ka", "sa", "ksa")
 _DECLARATION = re.compile(r"(?P<name>[^\[\]:]*)(?:\[(?P<axes>[^\[\]]*)\]|:(?P<kind>[^\[\]:]*))?")
 _ONE_OF_SEVERAL = re.compile(r"(?:[^\s,\[]|\[[^\]]*\]?)+")
-_LONGEST_NAME = 60
 _FORMS = "Write c, n:integer, p:policy, mu:distribution, or a table such as W[s], U[s,a], alpha[k] or err[k,s,a]."
 
 
 def new_name(text: object, what: str) -> str:
     r"""Check a name that a user declares. It may be written as in the formula, such as \tilde\mu."""
     spelled = _spelled(text) if isinstance(text, str) else ""
-    if not (spelled.isidentifier() and spelled.isascii()) or len(spelled) > _LONGEST_NAME:
+    if not (spelled.isidentifier() and spelled.isascii()) or len(spelled) > limits.NAME_CHARACTERS:
         raise InputError(f"{quote(text)} cannot name a {what}: use up to 60 letters, digits and underscores.")
     if spelled in BUILT_IN | RESERVED:
         advice = "Use another letter. `npgverify list names` shows those that are taken."
@@ -33,7 +33,7 @@ def new_name(text: object, what: str) -> str:
 
 def _spelled(text: str) -> str:
     plain = plain_name(text)
-    if (plain.isidentifier() and plain.isascii()) or len(text) > 3 * _LONGEST_NAME:
+    if (plain.isidentifier() and plain.isascii()) or len(text) > 3 * limits.NAME_CHARACTERS:
         return plain
     return spelled_name(text)
 

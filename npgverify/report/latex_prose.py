@@ -15,7 +15,7 @@ _SIGNS = {
     "→": r"\to", "·": r"\cdot", "²": "{}^2", "∝": r"\propto", "…": r"\dots", "−": "-", "‖": r"\|", "Σ": r"\sum",
     **{letter: "\\" + spelled for letter, spelled in GREEK.items()},
 }  # fmt: skip
-_TYPED_SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "{": "{", "}": "}", "|": "|"}
+_TYPED_SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne"}
 _RELATIONS = ("=", "==", "<", "<=", ">", ">=", "≤", "≥", "≈", "∝", "→", "+", "-", "−")
 _SPELLED = frozenset({*GREEK.values(), "Ltilde"})
 _FUNCTIONS = ("log", "exp", "max", "min")

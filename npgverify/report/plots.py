@@ -27,7 +27,6 @@ from npgverify.language.printer import to_text
 from npgverify.language.tree import RELATIONS, conjuncts
 from npgverify.mdp.model import MDP
 from npgverify.report.diagram import draw_model
-from npgverify.search.tightening import Tightening
 
 FORMATS = ("png", "svg", "pdf")
 _SIZE = (5.6, 3.7)
@@ -41,10 +40,6 @@ _STYLES: list[dict[str, Any]] = [
 
 
 def plot(subject: object, ax: Axes | None = None, **style: Any) -> Axes:
-    if isinstance(subject, Tightening):
-        if subject.certificate is None:
-            raise InputError(f"There is nothing to plot: no value of {subject.constant} was refuted.")
-        subject = subject.certificate
     if isinstance(subject, Verdict) and subject.witness is None:
         raise InputError(f"There is nothing to plot: no point of this {subject.verdict} claim was decided.")
     if ax is None:

@@ -47,14 +47,8 @@ _CLOSEST_IN_BALLS = 4
 def falsify(
     claim: Claim, budget: float | None, instances: int | None, seed: int, jobs: int = 1, scheduler: str | None = None
 ) -> Verdict:
-    seed = limits.whole_number(seed, "The seed", 0, 2**64)
-    if instances is not None:
-        instances = limits.whole_number(instances, "instances", 1, 10**15)
-    require_budget(budget)
-    Instance(None, claim.parameters, tables=claim.tables).require_short_numbers()
-    for table in claim.tables.values():
-        table.require_rectangular()
-    seconds = float(budget or (math.inf if instances else DEFAULT_SECONDS))
+    seed, seconds, instances = checked_effort(seed, budget, instances)
+    require_fit_values(claim)
     stated = with_equations_solved(claim)
     search = _Search(stated, seed, seconds, instances)
     if search.space.is_empty:
@@ -74,6 +68,21 @@ def falsify(
     if verdict.certificate:
         verdict = verdict.noting(*remarks.on_counterexample(verdict.certificate))
     return verdict.noting(*remarks.on_free_parameters(verdict.claim), *remarks.on_reading(claim))
+
+
+def checked_effort(seed: int, budget: float | None, instances: int | None) -> tuple[int, float, int | None]:
+    """The seed, the seconds and the instances of a search."""
+    seed = limits.whole_number(seed, "The seed", 0, 2**64)
+    if instances is not None:
+        instances = limits.whole_number(instances, "instances", 1, 10**15)
+    require_budget(budget)
+    return seed, float(budget or (math.inf if instances else DEFAULT_SECONDS)), instances
+
+
+def require_fit_values(claim: Claim) -> None:
+    Instance(None, claim.parameters, tables=claim.tables).require_short_numbers()
+    for table in claim.tables.values():
+        table.require_rectangular()
 
 
 def require_budget(budget: float | None) -> None:

@@ -30,11 +30,11 @@ METHODS = {
     "NPG-A": Algorithm.adaptive("-log(gamma)"),
     "NPG-AI": Algorithm.adaptive("-k*log(gamma)"),
 }
-# Who the paper says is ahead of whom.
 METHODS_IN_WORDS = (
     "PG is projected gradient ascent. The others are NPG: NPG-C with the constant step log A, NPG-I with the "
     "increasing step −k log γ, NPG-A with the adaptive step for the level −log γ, and NPG-AI with that for −k log γ."
 )
+# Who the paper says is ahead of whom.
 RANKINGS = [("NPG-A", "NPG-C"), ("NPG-I", "NPG-C"), ("NPG-AI", "NPG-A"), ("NPG-AI", "NPG-I")]
 SURVEY_STEPS = 600
 

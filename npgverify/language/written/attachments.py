@@ -11,14 +11,14 @@ from npgverify.language.written.commands import GIVEN, HIDDEN_CONSTANT
 from npgverify.language.written.cursor import FACTOR, Cursor
 from npgverify.language.written.page import Page
 from npgverify.language.written.syntax import Mark, Operation, Script, Symbol, Tree
-from npgverify.language.written.words import ITERATION_LETTERS
+from npgverify.language.written.words import ITERATION_LETTERS, STARTS
 
 _STARS = ("*", "∗", "⋆", "★", "\\ast", "\\star", "\\bigstar")
 _IN_NAMES = {"'": "prime", "⋆": "star", "*": "star", "∞": "inf"}
 _BETWEEN_ARGUMENTS = (",", ";", GIVEN)
 _ORDERS_OF_GROWTH = ("O", "o", "Omega", "Theta")
 _OF_A_POLICY = ("V", "Q", "A", "Adv", "d", "J", "v", "q")
-_NOT_OF_A_POLICY = ("rho", "mu", "nu", "tau")
+_NOT_OF_A_POLICY = (*STARTS, "tau")
 
 
 def symbol(cursor: Cursor, *, is_a_script: bool) -> Symbol:
@@ -233,7 +233,7 @@ def evaluated_at(cursor: Cursor) -> list[Tree]:
         return []
     page = cursor.page
     stretches = arguments_in(page, cursor.place + 1, page.closer[cursor.place])
-    is_a_start = cursor.ahead(1).text in ("rho", "mu", "nu") and cursor.ahead(2).text == ")"
+    is_a_start = cursor.ahead(1).text in STARTS and cursor.ahead(2).text == ")"
     if not (is_a_start or all(_is_a_place(page, *stretch) for stretch in stretches)):
         return []
     cursor.skip_bracket()

@@ -13,6 +13,7 @@ from npgverify.language.written import labels, powers
 from npgverify.language.written.labels import Label, label_of
 from npgverify.language.written.scope import Position, Scope, Slot
 from npgverify.language.written.syntax import Operation, Symbol, Tree, bare_name
+from npgverify.language.written.words import STARTS
 
 _DIVERGENCES = {"KL": "KL", "kl": "KL", "TV": "TV", "tv": "TV"}
 NEXT_STATE = "s_plus"
@@ -112,7 +113,7 @@ def _is_a_plain_call(scope: Scope, symbol: Symbol, given: list[Tree]) -> bool:
     judged = given[:1] if symbol.head.text == "d" else given
     for tree in judged:
         scope.apart(tree)
-    is_a_start = (label_of(scope, tree) is Label.START or bare_name(tree) in labels.STARTS for tree in judged)
+    is_a_start = (label_of(scope, tree) is Label.START or bare_name(tree) in STARTS for tree in judged)
     return not any(is_a_start)
 
 

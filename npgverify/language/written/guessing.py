@@ -12,7 +12,7 @@ from npgverify.language.written.labels import label_of
 from npgverify.language.written.names import Unknown
 from npgverify.language.written.scope import Scope
 from npgverify.language.written.syntax import Script, Symbol
-from npgverify.language.written.words import ITERATION_LETTERS
+from npgverify.language.written.words import ITERATION_LETTERS, STARTS
 
 _NUMBERS = ("tau", "alpha", "beta", "lambda", "b", "c", "C", "L", "h")
 """Even in a norm, these are more likely numbers than tables."""
@@ -94,7 +94,7 @@ def _guess(scope: Scope, symbol: Symbol, key: str, indices: list[Script]) -> Par
         return Parameter(key, Kind.INTEGER)
     if head == "pi" and not has_steps:
         return Parameter(key, Kind.POLICY, "sa")
-    if key in labels.STARTS and not has_steps and (letters == {"s"} or scope.position.is_in_a_norm):
+    if key in STARTS and not has_steps and (letters == {"s"} or scope.position.is_in_a_norm):
         return Parameter(key, Kind.DISTRIBUTION, "s")
     if scope.position.is_in_a_norm and not letters and (has_steps or head not in _NUMBERS):
         has_actions = head in ("A", "pi") or any(token.text in ("Q", "q") for token in scope.page.tokens)

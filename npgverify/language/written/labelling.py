@@ -10,6 +10,7 @@ from npgverify.language.written import labels, powers
 from npgverify.language.written.labels import Label, label_of
 from npgverify.language.written.scope import Scope
 from npgverify.language.written.syntax import Script, Symbol, Tree, bare_name
+from npgverify.language.written.words import STARTS
 
 FAMILY = {"V": "V", "Q": "Q", "Adv": "Adv", "d": "d", "pi": "pi", "A": "Adv", "v": "V", "q": "Q", "J": "V", "eta": "V"}
 ALWAYS = ("V", "Q", "Adv", "d", "pi")
@@ -82,7 +83,7 @@ class Labelled:
             self.set("start", scope.node(tree))
         elif label is Label.POLICY and (self.family != "pi" or _is_theta(tree)):
             self.set("policy", self._policy_of(tree))
-        elif bare_name(tree) in labels.STARTS and self.family in ("V", "d"):
+        elif bare_name(tree) in STARTS and self.family in ("V", "d"):
             advice = f"Declare it with --param {bare_name(tree)}:distribution."
             scope.fail(
                 f"{scope.quoted(tree)} is one number, and here a distribution over states is needed. {advice}", tree

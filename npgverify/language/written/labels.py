@@ -15,9 +15,8 @@ from npgverify.language.tree import Node, free_names, name
 from npgverify.language.written.names import Unknown
 from npgverify.language.written.scope import Scope
 from npgverify.language.written.syntax import Mark, Script, Symbol, Tree, bare_name
-from npgverify.language.written.words import ITERATION_LETTERS
+from npgverify.language.written.words import ITERATION_LETTERS, STARTS
 
-STARTS = ("rho", "mu", "nu")
 COUNTS = ("n", "N", "m", "i", "j", "l")
 _POLICIES = ("p", "q")
 _POLYNOMIAL = ("name", "number", "+", "-", "*")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
+from npgverify import limits
 from npgverify.language.parser import ARITIES, RESERVED
 from npgverify.language.tokens import plain_name
 from npgverify.language.tree import BINDERS
@@ -15,10 +16,11 @@ RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵏᵗⁱʲⁿʰᵀᴷ"
 LOWERED = "₀₁₂₃₄₅₆₇₈₉₊₋₍₎ₖₜᵢⱼₙₛₐᵨ"
 ITERATION_LETTERS = ("k", "t", "T", "K")
 """If a formula has several of them, the first is the iteration."""
+STARTS = ("rho", "mu", "nu")
+"""The letters of distributions over states."""
 _PIECE = re.compile(rf"[{LOWERED}]+|_|[0-9]+|[A-Za-z][\u0302-\u0305]|[A-Za-z][A-Za-z0-9]*|.[\u0302-\u0305]?")
 _BOUND_BY_A_CALL = re.compile(rf"(?:{'|'.join(BINDERS)})\s*[({{]\s*(\w+)\s*,")
 _OF_THE_LANGUAGE = BUILT_IN | RESERVED | ARITIES.keys()
-_LONGEST_NAME = 60
 
 
 def bound_by_calls(text: str) -> set[str]:
@@ -67,7 +69,7 @@ class Words:
 
     def _known_start(self, written: str) -> str:
         """The longest name that ends where the text does, or where a subscript begins."""
-        start = written[: _LONGEST_NAME + 1]
+        start = written[: limits.NAME_CHARACTERS + 1]
         ends = [place for place, letter in enumerate(start) if place and _begins_a_subscript(start, place)]
         return next((written[:end] for end in [len(written), *ends[::-1]] if self.is_known(written[:end])), "")
 

@@ -15,8 +15,8 @@ import numpy as np
 from flint import arb
 
 from npgverify.language.tree import Node, free_names
+from npgverify.search.planning import formulas_of
 from npgverify.search.space import number_at
-from npgverify.search.tightening.constant import formulas_of_run
 from npgverify.search.tightening.problem import Problem
 from npgverify.search.tightening.reach import Quantity
 from npgverify.search.tightening.records import Record
@@ -130,8 +130,7 @@ def _growing(rungs: Sequence[Record]) -> Iterator[Quantity]:
 
 def _largest_number(problem: Problem) -> float:
     """Of those in the claim, their reciprocals, and the reciprocals of their distances from 1."""
-    claim = problem.claim
-    values = [value for node in (*claim.nodes, *formulas_of_run(claim)) for value in _numbers_in(problem, node)]
+    values = [value for node in formulas_of(problem.claim) for value in _numbers_in(problem, node)]
     sizes = [size for value in values for size in (abs(value), abs(1 - value)) if size]
     return max([1, *(max(size, 1 / size) for size in sizes)])
 

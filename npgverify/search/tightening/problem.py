@@ -69,21 +69,25 @@ def problem_of(claim: Claim, name: str) -> Problem:
 
 def require_policies(problem: Problem) -> None:
     """Floats pass over an instance on which a formula is no policy. A mistyped update would leave only odd ones."""
-    plan = planning.plan_round(problem.claim, problem.space, 0, 1)
-    sampler = Sampler(problem.claim, problem.space, plan.size, plan.width, plan.steps, np.random.default_rng(0))
-    has_a_formula_to_test = any(
-        part.op == ARGUMENT for node in planning.formulas_of(problem.claim) for part in node.walk()
-    )
-    if has_a_formula_to_test and (refusal := probe(problem.claim, sampler, math.inf).refusal):
+    parts = (part for node in planning.formulas_of(problem.claim) for part in node.walk())
+    if not any(part.op == ARGUMENT for part in parts):
+        return
+    _, sampler = _trial(problem, 1)
+    if refusal := probe(problem.claim, sampler, math.inf).refusal:
         raise NotAPolicy(refusal)
+
+
+def _trial(problem: Problem, number: int) -> tuple[planning.Plan, Sampler]:
+    """That round of `falsify`, with draws that depend on no seed."""
+    plan = planning.plan_round(problem.claim, problem.space, 0, number)
+    return plan, Sampler(problem.claim, problem.space, plan.size, plan.width, plan.steps, np.random.default_rng(0))
 
 
 def with_direction(problem: Problem) -> Problem:
     """Random instances show whether a larger value makes the claim easier or harder."""
     evidence = np.zeros(2)
     for number in range(_TRIAL_ROUNDS):
-        plan = planning.plan_round(problem.claim, problem.space, 0, number)
-        sampler = Sampler(problem.claim, problem.space, plan.size, plan.width, plan.steps, np.random.default_rng(0))
+        plan, sampler = _trial(problem, number)
         evidence += problem.critical.evidence_of_ease(sampler.sample(min(plan.batch, _TRIAL_INSTANCES)), plan.steps)
         if evidence[0] and plan.steps > problem.most_steps(plan.size):
             break

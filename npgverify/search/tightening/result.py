@@ -5,13 +5,17 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from npgverify.arithmetic.decimals import decimal
 from npgverify.claims.certificate import Certificate
 from npgverify.claims.claim import Claim
-from npgverify.display import Displayed, Plotted
+from npgverify.display import Displayed
+from npgverify.errors import InputError
 from npgverify.rationals import to_flint
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _ALL_DIGITS = 20
 
@@ -30,7 +34,7 @@ class Rung(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Tightening(Displayed, Plotted):
+class Tightening(Displayed):
     """How far a constant was refuted. That bounds the best constant from one side, and proves no bound true."""
 
     claim: Claim
@@ -70,6 +74,16 @@ class Tightening(Displayed, Plotted):
     def still_moving(self) -> bool:
         """Whether the values had not settled at the end of the search's range, though they may well converge."""
         return (bool(self.ladder) or self.beyond_floats) and not (self.unbounded or self.tends_to_zero)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Both sides of the claim on the certificate's instance.
+
+        Args:
+            ax: The Matplotlib Axes to draw on, which are returned. By default new ones.
+        """
+        if self.certificate is None:
+            raise InputError(f"There is nothing to plot: no value of {self.constant} was refuted.")
+        return self.certificate.plot(ax)
 
     def to_json(self) -> dict[str, object]:
         ladder = [

@@ -7,12 +7,10 @@ import time
 from contextlib import closing
 from dataclasses import replace
 
-from npgverify import limits
 from npgverify.claims import remarks
 from npgverify.claims.claim import Claim
-from npgverify.claims.instance import Instance
 from npgverify.progress import Progress
-from npgverify.search.falsifying import DEFAULT_SECONDS, require_budget
+from npgverify.search.falsifying import checked_effort, require_fit_values
 from npgverify.search.first_trials import require_searchable
 from npgverify.search.space import space_of
 from npgverify.search.tightening.ascent import Ascent, Gains, ascend
@@ -43,19 +41,14 @@ def tighten(
 
     With `instances` and no budget, the result depends only on the seed.
     """
-    seed = limits.whole_number(seed, "The seed", 0, 2**64)
-    if instances is not None:
-        instances = limits.whole_number(instances, "instances", 1, 10**15)
-    require_budget(budget)
+    seed, seconds, instances = checked_effort(seed, budget, instances)
     claim, former = freed(claim, constant)
-    Instance(None, claim.parameters, tables=claim.tables).require_short_numbers()
-    for table in claim.tables.values():
-        table.require_rectangular()
+    require_fit_values(claim)
     blank = Tightening(claim, constant, freed_from=former)
     problem = problem_of(claim, constant)
     if problem.space.is_empty or problem.constant.low > problem.constant.high:
         return replace(blank, notes=("Nothing in the search's range meets the hypotheses.",))
-    search = _Search(problem, seed, float(budget or (math.inf if instances else DEFAULT_SECONDS)), instances)
+    search = _Search(problem, seed, seconds, instances)
     try:
         require_searchable(problem.stated, space_of(problem.stated))
         require_policies(problem)
