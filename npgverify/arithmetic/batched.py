@@ -5,7 +5,7 @@ A term gives its values at every step together, or at the one step that `point` 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Protocol
 
@@ -13,13 +13,14 @@ import numpy as np
 
 from npgverify.arithmetic import floats
 from npgverify.arithmetic.axes import ACTION, PLACES, K, Shape
-from npgverify.arithmetic.batched_loops import EVERY, BatchedLoops, Step
+from npgverify.arithmetic.batched_loops import EVERY, FOLDS, BatchedLoops, Combination, Step
 from npgverify.arithmetic.floats import ACTION_AXIS, NEXT_AXIS, STATE_AXIS, Array, scalar
 from npgverify.arithmetic.points import Cursor
 from npgverify.arithmetic.tables import Lookahead, Range, Recurrence, Requirement, Term
+from npgverify.deadlines import require_time
 
 Reader = Callable[[Step], Array]
-_AXIS = {"s": STATE_AXIS, "a": ACTION_AXIS, "n": NEXT_AXIS}
+AXIS = {"s": STATE_AXIS, "a": ACTION_AXIS, "n": NEXT_AXIS}
 _STEPS_REMEMBERED = 4
 """A term is asked for again at the same step, or at one next to it."""
 _ROUNDING = 1e-9
@@ -53,11 +54,13 @@ class BatchSource(Protocol):
 
 
 class Batched:
-    def __init__(self, source: BatchSource, *, removes_noise: bool = True) -> None:
+    def __init__(
+        self, source: BatchSource, *, removes_noise: bool = True, folds: Mapping[str, Combination] = FOLDS
+    ) -> None:
         """`removes_noise` turns what is left of a cancellation into 0. A comparison needs that, and an update not."""
         self._source = source
         self._removes_noise = removes_noise
-        self._loops = BatchedLoops(source.steps)
+        self._loops = BatchedLoops(source.steps, folds)
         self.point = self._loops.point
 
     def constant(self, value: Fraction) -> Term[Array]:
@@ -139,7 +142,7 @@ class Batched:
             return lambda: self._source.mean_after(term())
         if op == "everywhere":
             return lambda: self._everywhere(term())
-        axis = _AXIS[op[-1]]
+        axis = AXIS[op[-1]]
         if op.startswith("sum"):
             return lambda: self._sum(term(), axis)
         extreme, loser = {"max": (np.max, -np.inf), "min": (np.min, np.inf)}[op[:3]]
@@ -193,6 +196,7 @@ class Batched:
             policy = floats.softmax(self.scores((reward + gamma * source.mean_after(values)) / tau), source.copies)
             masses = self.masses(policy)
             paid = masses * self._where_available(reward - tau * np.log(np.maximum(policy, floats.TINY)), 0)
+            require_time()
             before = values
             values = source.discounted(masses, paid.sum(axis=ACTION_AXIS, keepdims=True))
             if not (np.abs(values - before) > _ROUNDING * np.abs(values)).any():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from npgverify.arithmetic.axes import PLACES, K
 from npgverify.arithmetic.floats import OUTRIGHT, Array, scalar, unless_open
 from npgverify.arithmetic.points import Cursor, Point
 from npgverify.arithmetic.tables import Lookahead, Range, Recurrence, Term
+from npgverify.deadlines import require_time
 
 Step = int | None
 EVERY = None
@@ -24,17 +26,22 @@ _SPREAD_OF_DEPTHS = 64
 """A whole batch waits for its deepest lookahead. So one that is this much deeper than the least is left to balls."""
 
 
-class _Combination(NamedTuple):
-    combine: np.ufunc
+class Combination(NamedTuple):
+    combine: Callable[[Array, Array], Array]
+    accumulate: Callable[[Array], Array]
     empty: float
 
 
-_FOLDS = {
-    "sum": _Combination(np.add, 0.0),
-    "prod": _Combination(np.multiply, 1.0),
-    "all": _Combination(np.fmin, OUTRIGHT),
-    "min_over": _Combination(np.minimum, np.inf),
-    "max_over": _Combination(np.maximum, -np.inf),
+def _of_ufunc(combine: np.ufunc, empty: float) -> Combination:
+    return Combination(combine, combine.accumulate, empty)
+
+
+FOLDS = {
+    "sum": _of_ufunc(np.add, 0.0),
+    "prod": _of_ufunc(np.multiply, 1.0),
+    "all": _of_ufunc(np.fmin, OUTRIGHT),
+    "min_over": _of_ufunc(np.minimum, np.inf),
+    "max_over": _of_ufunc(np.maximum, -np.inf),
 }
 
 
@@ -55,7 +62,8 @@ class _Partial(NamedTuple):
 
 
 class BatchedLoops:
-    def __init__(self, steps: int) -> None:
+    def __init__(self, steps: int, folds: Mapping[str, Combination]) -> None:
+        self._folds = folds
         self.point: Point = {K: EVERY}
         self._steps = max(steps, 0)
         self._depth = 0
@@ -66,6 +74,7 @@ class BatchedLoops:
         return np.arange(self._steps + 1.0).reshape(-1, 1, 1, 1, 1) if step is EVERY else scalar(float(step))
 
     def _moved(self, setting: Point, term: Term[Array]) -> Array:
+        require_time()
         before = {key: self.point.get(key) for key in setting}
         self.point.update(setting)
         try:
@@ -111,9 +120,9 @@ class BatchedLoops:
             self._depth -= 1
 
     def _running_totals(self, over: Range[Array], low: Array, high: Array) -> Array:
-        combine, empty = _FOLDS[over.op]
+        _, accumulate, empty = self._folds[over.op]
         terms = np.where(self.count(EVERY) >= low, self._moved({over.variable: EVERY}, over.body), empty)
-        totals = combine.accumulate(terms)
+        totals = accumulate(terms)
         if over.op == "all":
             totals = unless_open(totals, np.logical_or.accumulate(np.isnan(terms)))
         if len(totals) == 1:  # else it would pass for a formula that is the same at every k
@@ -121,7 +130,7 @@ class BatchedLoops:
         return np.where(high < low, empty, _gather(totals, high))
 
     def _totals(self, over: Range[Array], low: Array, high: Array, kept: list[_Partial]) -> Array:
-        combine, empty = _FOLDS[over.op]
+        combine, _, empty = self._folds[over.op]
         goes_on = over.is_running and low.size == high.size == 1 and self.point[K] is not EVERY
         most = self._steps + _FURTHEST_AHEAD if goes_on else _MOST_TERMS // 10**self._depth
         low, high = np.broadcast_arrays(low, high)

@@ -24,6 +24,8 @@ OUTRIGHT = 30.0
 """The margin of sides whose signs differ. It is above that of nearly all whose signs agree."""
 LEAST_LOGIT = -690.0
 """Lower logits would give subnormal numbers, which are slow."""
+NO_MASS = 1e-305
+"""Below every probability that a run holds. It decides how greedy actions share where none is played."""
 
 
 def scalar(value: float) -> Array:

@@ -12,6 +12,7 @@ from npgverify.arithmetic.infinity import Extended
 from npgverify.arithmetic.memory import History, Table, attempt, connect, outcome_of
 from npgverify.arithmetic.points import Cursor
 from npgverify.arithmetic.tables import Lookahead, Range, Recurrence, Term
+from npgverify.deadlines import require_time
 from npgverify.errors import LimitError
 
 _NO_TERM_YET = object()
@@ -58,6 +59,7 @@ class Loops:
 
     def _extended(self, over: Range[Number], total: Number, index: int) -> Number:
         """The total with one more term, or else the reason why there is none."""
+        require_time()
         numbers = self._numbers
 
         def term() -> Number:
@@ -120,6 +122,7 @@ class Loops:
 
         def filled() -> Table:
             entries = {}
+            require_time()
             for place in self._cursor.places(shape):
                 point.update(place)
                 entries[place_of(point)] = attempt(lambda: self._numbers.bounded(formula()))

@@ -12,6 +12,7 @@ from npgverify.arithmetic.balls import Undefined, Unsettled, precision
 from npgverify.claims.claim import Claim
 from npgverify.claims.instance import Instance, Witness
 from npgverify.claims.judge import Finding, Findings, Judge, Place, Runs
+from npgverify.deadlines import require_time
 from npgverify.engines.formula_balls import Unclear
 from npgverify.engines.frames import Tower
 from npgverify.language.functions import FIXED_POINTS
@@ -174,6 +175,7 @@ class _Examination:
         for position, k in enumerate(itertools.chain(retry, fresh)):
             if self._violation and not self.worst and k > self._violation.k:
                 break
+            require_time()
             self._visited += position >= len(retry)
             self.progress.show(self._visited)
             if not self._step(judge, k, places, patient=patient) and len(self._open) < _PATIENCE:

@@ -14,6 +14,7 @@ from flint import arb, fmpq
 
 from npgverify import limits
 from npgverify.arithmetic.balls import ONE, ZERO, Number, Undefined, Unsettled
+from npgverify.deadlines import require_time
 from npgverify.engines.frames import Frame, Tie
 from npgverify.engines.kernels import KERNELS
 from npgverify.engines.numbers import BallNumbers
@@ -134,6 +135,7 @@ class BallRun:
         frame = self._asked.get(k - 1) or max((f for f in known if f.k <= k), key=lambda f: f.k)
         is_going_back = k < self._latest.k and self._kept_frames > _FEW_FRAMES
         while frame.k < k:
+            require_time()
             self._latest = frame
             frame = self.advance(frame)
             self._recent.append(frame)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -12,6 +15,26 @@ from npgverify.language.parameters import Parameter
 
 _TIE = 1e-12
 """Times H, the rounding of a value."""
+_SMALL_SYSTEM = 4
+"""Up to so many states, NumPy solves a system in less time than it takes to call compiled code."""
+_is_compiled = ContextVar("is_compiled", default=False)
+
+
+@contextmanager
+def compiled_loops(*, wanted: bool = True) -> Iterator[None]:
+    """They take a fifth of a second to compile, which a short search would not win back.
+
+    They round differently from NumPy. So the caller chooses, and a result never depends on what a process did before.
+    """
+    token = _is_compiled.set(wanted)
+    try:
+        yield
+    finally:
+        _is_compiled.reset(token)
+
+
+def is_compiled() -> bool:
+    return _is_compiled.get()
 
 
 class BatchTable(NamedTuple):
@@ -60,11 +83,22 @@ class Batch:
         pairs = zip(self._arrays(), other._arrays(), strict=True)
         return self._of_arrays([np.where(condition, mine, theirs) for mine, theirs in pairs])
 
+    @staticmethod
+    def joined(batches: Sequence[Batch]) -> Batch:
+        by_array = zip(*(batch._arrays() for batch in batches), strict=True)
+        return batches[0]._of_arrays([np.concatenate(arrays, axis=-1) for arrays in by_array])
+
     @cached_property
     def optimum(self) -> BatchOptimum:
         """V* and V* - Q*, by policy iteration. Regrets within rounding of 0 are 0."""
-        discounted = self.moves * self.gamma
         noise = _TIE / (1 - self.gamma)
+        if is_compiled():
+            from npgverify.engines.batch_loops import find_optimum, model_arguments
+
+            optimum = BatchOptimum(np.empty(self.rho.shape), np.empty(self.reward.shape))
+            find_optimum(noise, *optimum, *model_arguments(self.moves, self.gamma, -self.reward))
+            return optimum
+        discounted = self.moves * self.gamma
         choice = self.reward.argmax(axis=1)[:, None]
         system = augmented(discounted, self.reward)
         for _ in range(10 * len(choice)):
@@ -100,8 +134,12 @@ def augmented(discounted: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 
 def solve(system: np.ndarray) -> np.ndarray:
-    """Solve [row, column or right side, …] in place. I - γP is diagonally dominant, so no pivoting is needed."""
+    """Solve [row, column or right side, …], which it may use up. I - γP is diagonally dominant, so needs no pivoting."""
     size = len(system)
+    if size > _SMALL_SYSTEM and is_compiled():
+        from npgverify.engines.batch_loops import solve_compiled
+
+        return solve_compiled(system.reshape(size, size + 1, -1)).reshape(size, *system.shape[2:])
     for j in range(size):
         pivot = system[j, j + 1 :]
         pivot /= system[j, j]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,9 @@ import numpy as np
 from npgverify.arithmetic.axes import K
 from npgverify.arithmetic.batched import Batched, Reader
 from npgverify.arithmetic.batched_loops import EVERY, Step
-from npgverify.arithmetic.floats import EQUAL, LEAST_LOGIT, Array, scalar
-from npgverify.engines.batch import Batch, augmented, solve
+from npgverify.arithmetic.floats import EQUAL, LEAST_LOGIT, NO_MASS, Array, as_float, scalar
+from npgverify.deadlines import require_time
+from npgverify.engines.batch import Batch, augmented, is_compiled, solve
 from npgverify.engines.batch_source import ModelBatch, at_step
 from npgverify.engines.kernels import KERNELS
 from npgverify.engines.updates import update_of
@@ -21,8 +23,9 @@ from npgverify.language.tree import free_names
 from npgverify.language.vocabulary import ALONG_THE_RUN, LOGIT, LOSS, RELATIVE_LOSS
 from npgverify.methods.algorithm import Algorithm
 
-_NO_MASS = 1e-305
-"""Below every probability that the run holds. It decides how greedy actions share where none is played."""
+_COMPILED_KERNELS = ("softmax", "adaptive", "greedy")
+_ENTRIES_BETWEEN_CHECKS = 2e8
+"""Of the transition tensor, times steps. A compiled run stops after so many, for the deadline and for Ctrl-C."""
 
 
 class BatchIterate(NamedTuple):
@@ -40,20 +43,26 @@ Advance = Callable[[BatchIterate], np.ndarray]
 
 class BatchRun(ModelBatch):
     def __init__(
-        self, algorithm: Algorithm, batch: Batch, steps: int, *, keep_policies: bool, keep_steps: bool
+        self,
+        algorithm: Algorithm,
+        batch: Batch,
+        steps: int,
+        *,
+        keep_policies: bool,
+        keep_steps: bool,
+        keep_logits: bool = False,
     ) -> None:
-        """Without `keep_policies` only the first is kept, and without `keep_steps` no step is."""
+        """Without `keep_policies` only the first is kept. Without the others, no step or no logit is."""
         super().__init__(batch, steps)
         self.algorithm = algorithm
         self.log_copies = np.log(batch.copies)
         self.log_actions = np.log(batch.copies[0].sum(axis=0))
         self._regrets = batch.optimum.regrets
-        self._discounted = batch.moves * batch.gamma
-        self._system = augmented(self._discounted, self._regrets)
         self._keeps_policies = keep_policies or reads_run(algorithm)
         self._keeps_steps = keep_steps
         self.gaps = np.empty((steps + 1, *batch.rho.shape))
         self.masses = np.empty((steps + 1 if self._keeps_policies else 1, *self._regrets.shape))
+        self.logits = np.empty((steps + 1 if keep_logits else 0, *self._regrets.shape))
         self.policies: Array | None = None
         """What a claim is to see of π, once the run has ended."""
         self._steps_taken = np.full((steps + 1 if keep_steps else 1, len(batch)), np.nan)
@@ -62,14 +71,48 @@ class BatchRun(ModelBatch):
         self._tables = Batched(self, removes_noise=bool(algorithm.kernel) or update_of(algorithm).compares)
         self._evaluator = Evaluator(self._tables)
         self.stop = np.zeros(1)
-        self._run()
+        if is_compiled() and has_compiled_run(algorithm):
+            self._run_compiled()
+        else:
+            self._run()
+
+    @cached_property
+    def _discounted(self) -> np.ndarray:
+        return self.batch.moves * self.batch.gamma
+
+    @cached_property
+    def _system(self) -> np.ndarray:
+        return augmented(self._discounted, self._regrets)
+
+    def _run_compiled(self) -> None:
+        from npgverify.engines.batch_loops import model_arguments
+        from npgverify.engines.batch_steps import RUNNERS
+
+        batch = self.batch
+        formula = self._scheduled()
+        schedule = formula() if formula else np.full((1, 1), np.nan)
+        schedule = np.broadcast_to(schedule, (len(schedule), len(batch)))
+        multiple = np.full(len(batch), as_float(self.algorithm.multiple))
+        constants = batch.copies, self.log_copies + self.log_actions, multiple
+        model = model_arguments(batch.moves, batch.gamma, self._regrets)
+        logits = np.ascontiguousarray(self._first_logits())
+        histories = self.gaps, self.masses, self.logits, self._steps_taken
+        stride = 1 + int(_ENTRIES_BETWEEN_CHECKS / batch.moves.size)
+        for first in range(0, self.steps + 1, stride):
+            require_time()
+            steps = schedule[min(first, len(schedule) - 1) :][:stride]
+            parts = (history[first : first + stride] for history in histories)
+            RUNNERS[self.algorithm.kernel](*constants, steps, logits, *parts, *model)
+        self._now = self.steps
 
     def _run(self) -> None:
         is_by_formula = not self.algorithm.kernel
         advance = self._by_formula() if is_by_formula else self._by_kernel()
         logits = self._first_logits()
         for k in range(self.steps + 1):
+            require_time()
             logits -= np.maximum.reduce(logits, axis=1, keepdims=True)
+            self.logits[k : k + 1] = logits
             masses = np.maximum(logits, LEAST_LOGIT)
             np.exp(masses, out=masses)
             if is_by_formula:
@@ -107,8 +150,8 @@ class BatchRun(ModelBatch):
 
         return advance
 
-    def _schedule(self) -> Callable[[int], np.ndarray] | None:
-        """The algorithm's formula at each step. A negative one has no value."""
+    def _scheduled(self) -> Callable[[], np.ndarray] | None:
+        """The algorithm's formula, at the current step or at all. A negative one has no value."""
         if self.algorithm.formula is None:
             return None
         formula = self._evaluator.compile(in_primitives(self.algorithm.formula))
@@ -117,6 +160,12 @@ class BatchRun(ModelBatch):
             found = formula()[:, 0, 0, 0]
             return np.where(found >= 0, found, np.nan)
 
+        return values
+
+    def _schedule(self) -> Callable[[int], np.ndarray] | None:
+        values = self._scheduled()
+        if values is None:
+            return None
         if reads_run(self.algorithm):
             return lambda _: values()[0]
         return np.broadcast_to(values(), (self.steps + 1, len(self.batch))).__getitem__
@@ -138,7 +187,7 @@ class BatchRun(ModelBatch):
     def greedy(self, masses: np.ndarray, losses: np.ndarray) -> np.ndarray:
         """One step of policy iteration."""
         best = losses <= losses.min(axis=-2, keepdims=True) * (1 + EQUAL)
-        weights = best * (masses + _NO_MASS * self.batch.copies)
+        weights = best * (masses + NO_MASS * self.batch.copies)
         return weights / weights.sum(axis=-2, keepdims=True)
 
     def reader(self, name: str) -> Reader | None:
@@ -176,6 +225,10 @@ class BatchRun(ModelBatch):
         losses = self._regrets + np.einsum("sanb,knb->ksab", self._discounted, at_step(self.gaps, step))
         system = np.einsum("ksab,sanb->snkb", self.greedy(at_step(self.masses, step), losses), self._system)
         return solve(system).transpose(1, 0, 2)[:, :, None, None]
+
+
+def has_compiled_run(algorithm: Algorithm) -> bool:
+    return algorithm.kernel in _COMPILED_KERNELS and not reads_run(algorithm)
 
 
 def reads_run(algorithm: Algorithm) -> bool:

@@ -187,7 +187,7 @@ def unboxed(claim: Claim, searched: Boxed, found: Candidate) -> Candidate | None
             rounded = _with_values(draft, searched.boxes, values, denominator)
             outcome = rounded.examined(claim, [found.k])
             if outcome.violation or (outcome.tightest and not is_violation):
-                return found._replace(draft=rounded)
+                return found._replace(draft=rounded, outcome=outcome)
     return None
 
 

@@ -21,7 +21,7 @@ from npgverify.evaluation.table import Table, read_table
 from npgverify.language.parameters import Kind, Parameter
 from npgverify.language.tree import FOLDS, free_names
 from npgverify.mdp.model import MDP
-from npgverify.search.focusing import Focus
+from npgverify.search.simulation import PLAIN, Lens
 from npgverify.search.space import number_at
 
 Chances = tuple[Fraction, ...]
@@ -110,8 +110,10 @@ class Candidate(NamedTuple):
     """0 for a violation that floats cannot see."""
     draft: Draft
     k: int
-    focus: Focus | None = None
+    lens: Lens = PLAIN
     """What its score is about."""
+    outcome: Outcome | None = None
+    """What balls said of this very draft, if that was kept."""
 
 
 def simplest(value: float, room: float) -> Fraction:

@@ -7,6 +7,7 @@ Those points are tried here: a few in every round, and many if floats see little
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,21 +48,22 @@ class Probes:
         self.refusal = self.refusal or other.refusal
 
 
-def probe(claim: Claim, sampler: Sampler, deadline: float) -> Probes:
+def probe(claim: Claim, sampler: Sampler, deadline: float, draw: Callable[[int], Batch] | None = None) -> Probes:
+    """`draw` takes the place of the sampler's own."""
     first = int(sampler.space.ranges["k"][0])
     if first * sampler.size > _MOST_WORK:
         return Probes()
-    batch = sampler.sample(_DRAWN)
+    batch = (draw or sampler.sample)(_DRAWN)
     probes = Probes()
     work = 0
     for k, i in _points(claim, batch, first, sampler):
         if probes.found or work > _MOST_WORK or (work and time.time() > deadline):
             break
-        work += (k + 10) * sampler.size
+        work += (k + 10) * len(batch.rho)
         draft = draft_of(claim, batch, i, TOLERANCES[1])
         outcome = draft.examined(claim, [k], _BITS)
         if outcome.violation:
-            probes.found = Candidate(0.0, draft, k)
+            probes.found = Candidate(0.0, draft, k, outcome=outcome)
         unsettled = outcome.undecided and not outcome.met
         probes.add(
             Probes(None, int(outcome.met), int(unsettled), outcome.skipped, outcome.why_skipped, outcome.refusal)

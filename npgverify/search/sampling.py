@@ -36,9 +36,9 @@ class Sampler(Chance):
         self.depths = {name for name in claim.free_numbers if sets_a_depth(name, formulas_of(claim))}
         """The parameters that say how far to look ahead."""
 
-    def sample(self, count: int) -> Batch:
+    def sample(self, count: int, *, will_be_stretched: bool = False) -> Batch:
         # A larger model is worth its size mostly as a chain, along which news of a reward travels slowly.
-        is_chain = self.chance(0.5 if self.size > 4 else 0.15, count)
+        is_chain = self.chance(0.5 if self.size > 4 or will_be_stretched else 0.15, count)
         moves = self._moves(is_chain)
         reward = self._rewards_along(is_chain)
         is_dummy = self.chance(np.where(is_chain, 0.03, 0.25) * (self.size > 1), self.size, 1, count)

@@ -109,7 +109,7 @@ def _best(claim: Claim, found: Candidate, drafts: list[Draft], steps: int, deadl
     for shape in sorted(by_shape):
         if time.time() > deadline:
             break
-        table = scores(claim, batch_of(claim, [draft for _, draft in by_shape[shape]]), steps, found.focus)
+        table = scores(claim, batch_of(claim, [draft for _, draft in by_shape[shape]]), steps, found.lens)
         first = (table >= wanted).argmax(axis=0).tolist()
         ranked = sorted((by_shape[shape][i][0], first[i], i) for i in np.flatnonzero(table.max(axis=0) >= wanted))
         for key, k, i in ranked:
@@ -117,8 +117,9 @@ def _best(claim: Claim, found: Candidate, drafts: list[Draft], steps: int, deadl
                 break
             tries += 1
             _, draft = by_shape[shape][i]
-            if violation := draft.examined(claim, [k]).violation:
-                return Candidate(float(table[k, i]), draft.as_far_as_read(violation.instance), k, found.focus)
+            outcome = draft.examined(claim, [k])
+            if violation := outcome.violation:
+                return Candidate(float(table[k, i]), draft.as_far_as_read(violation.instance), k, found.lens, outcome)
     return None
 
 

@@ -10,7 +10,7 @@ from npgverify.arithmetic.floats import EQUAL
 from npgverify.claims.claim import Claim
 from npgverify.engines.batch import Batch
 from npgverify.search.drafts import TOLERANCES, Candidate, Draft, batch_of, draft_of
-from npgverify.search.simulation import scores
+from npgverify.search.simulation import Lens, scores
 
 _ABOUT_AS_CLOSE = 1.1
 """Simpler fractions may lower a score, which is negative, by this factor."""
@@ -22,11 +22,14 @@ class Closest(NamedTuple):
     score: float
     alone: Batch
     steps: int
+    lens: Lens
+    was_growing: bool = False
+    """Whether its last gain came from more states."""
 
     def in_fractions(self, claim: Claim) -> Candidate:
         """In the simplest that keep it about as close."""
         drafts = ever_finer(claim, self.alone)
-        table = without_equalities(scores(claim, batch_of(claim, drafts), self.steps))
+        table = without_equalities(scores(claim, batch_of(claim, drafts), self.steps, self.lens))
         best = table.max(axis=0)
         chosen = int(np.argmax(best >= min(_ABOUT_AS_CLOSE * self.score, best.max())))
         return Candidate(float(best[chosen]), drafts[chosen], int(table[:, chosen].argmax()))

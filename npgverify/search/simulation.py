@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from functools import lru_cache, reduce
+from typing import NamedTuple
 
 import numpy as np
 
 from npgverify.arithmetic.axes import ACTION, STATE
 from npgverify.arithmetic.batched import Batched
+from npgverify.arithmetic.batched_wide import WideBatched
 from npgverify.arithmetic.floats import EQUAL, TINY, Array
 from npgverify.arithmetic.tables import Term
 from npgverify.claims.claim import Claim
 from npgverify.engines.batch import Batch
+from npgverify.engines.batch_deep import DeepRun
 from npgverify.engines.batch_run import BatchRun
 from npgverify.engines.batch_source import ModelBatch
 from npgverify.engines.updates import update_of
@@ -33,10 +36,21 @@ _HIGHEST_SCORE = 1000.0
 """For a side that is infinite. It is above that of any two floats."""
 
 
-def scores(claim: Claim, batch: Batch, steps: int, focus: Focus | None = None) -> np.ndarray:
+class Lens(NamedTuple):
+    """How instances are scored."""
+
+    focus: Focus | None = None
+    is_wide: bool = False
+    """Whether numbers may leave the range of floats, which takes about ten times as long."""
+
+
+PLAIN = Lens()
+
+
+def scores(claim: Claim, batch: Batch, steps: int, lens: Lens = PLAIN) -> np.ndarray:
     """[k, instance]: the logarithm of the factor by which the claim fails, so negative where it holds."""
     with np.errstate(all="ignore"):
-        return Simulation(claim, batch, steps).scores(focus)
+        return Simulation(claim, batch, steps, lens).scores()
 
 
 def blind_spots(claim: Claim, batch: Batch, steps: int) -> np.ndarray:
@@ -53,15 +67,16 @@ def blind_spots(claim: Claim, batch: Batch, steps: int) -> np.ndarray:
 
 
 class Simulation:
-    def __init__(self, claim: Claim, batch: Batch, steps: int) -> None:
+    def __init__(self, claim: Claim, batch: Batch, steps: int, lens: Lens = PLAIN) -> None:
         """With `steps` negative nothing is run, and only what is the same at every k can be asked for."""
         self._claim = claim
         self._batch = batch
         self._steps = steps
+        self._lens = lens
         self.trusted = np.ones((1, 1), bool)
         """[k, instance]: where the run has not left the range of floats."""
-        source = self._run(batch, steps) if claim.needs_run and steps >= 0 else ModelBatch(batch, steps)
-        self._tables = Batched(source)
+        self.source = self._run(batch, steps) if claim.needs_run and steps >= 0 else ModelBatch(batch, steps)
+        self._tables = WideBatched(self.source) if lens.is_wide else Batched(self.source)
         self._evaluator = self._first_evaluator = Evaluator(self._tables)
         if "Delta" in claim.names:
             self.trusted = self.trusted & np.isfinite(self.value(name("Delta"))).reshape(1, -1)
@@ -75,24 +90,32 @@ class Simulation:
         self._batch.parameters[parameter] = values
         self._evaluator = _Reevaluator(self._tables, self._first_evaluator, parameter)
 
-    def scores(self, focus: Focus | None = None) -> np.ndarray:
+    def scores(self) -> np.ndarray:
+        return self.highest(self.failure(), [plain for plain, _ in self._claim.hypotheses])
+
+    def failure(self) -> Array:
+        """The score of the statement alone, at every point."""
         claim = self._claim
+        focus = self._lens.focus
         score = -(self.margin_of_one_term(focus) if focus else reduce(np.fmin, map(self.value, claim.conclusions)))
         late = score[_EARLY_STEPS:]
         late[late == EQUAL] = -EQUAL
         if INFINITY in claim.names:
             score = score.clip(-_HIGHEST_SCORE, _HIGHEST_SCORE)
-        return self.highest(score, [plain for plain, _ in claim.hypotheses])
+        return score
 
     def highest(self, score: Array, hypotheses: list[Node]) -> np.ndarray:
         """[k, instance]: over the states and actions that meet the hypotheses."""
         for plain in hypotheses:
             met = self.value(plain)
-            if not (met > 0).all():
-                score = np.where(met > 0, score, UNMET + np.maximum(met, UNMET))
+            is_unmet = ~(met > 0)
+            if is_unmet.any():
+                score = np.where(is_unmet, UNMET + np.maximum(met, UNMET), score)
         score = score.reshape(len(score), -1, score.shape[-1])
         score = np.fmax.reduce(score, axis=1) if score.shape[1] > 1 else score[:, 0]
-        score = np.where(self.trusted & ~np.isnan(score), score, -np.inf)
+        score = np.fmax(score, -np.inf)  # in the place of nan
+        if not self.trusted.all():
+            score = np.where(self.trusted, score, -np.inf)
         return np.broadcast_to(score, (self._steps + 1, len(self._batch)))
 
     def margin_of_one_term(self, focus: Focus) -> Array:
@@ -102,15 +125,17 @@ class Simulation:
         is_clear = np.abs(self.value(relation.args[1])) > np.maximum(_LEAST_TERM * largest, _LEAST_TERM / 100)
         return np.where(is_clear, self.value(relation), np.nan)
 
-    def _run(self, batch: Batch, steps: int) -> BatchRun:
+    def _run(self, batch: Batch, steps: int) -> ModelBatch:
         claim = self._claim
         rule = claim.rule
         # The uniform first policy, which most claims presume, needs no history.
         keep = bool(claim.names & {"d", "greedy_state_gap"}) or any(map(_reads_later_policy, claim.nodes))
-        run = BatchRun(rule, batch, steps, keep_policies=keep, keep_steps="eta_k" in claim.names)
+        is_deep = self._lens.is_wide and never_reaches_zero(claim)
+        run = BatchRun(rule, batch, steps, keep_policies=keep, keep_steps="eta_k" in claim.names, keep_logits=is_deep)
+        if is_deep:
+            return DeepRun(run)
         policies = run.masses / batch.copies
-        never_reaches_zero = rule.traits.is_softmax if rule.kernel else update_of(rule).gives_scores
-        if never_reaches_zero:
+        if never_reaches_zero(claim):
             self._distrust_underflow(run)
             if ACTION in claim.axes or INFINITY in claim.names:
                 policies[(policies < TINY) & (run.masses > 0)] = np.nan
@@ -125,13 +150,17 @@ class Simulation:
         had_a_gap = gaps[0] > 0
         if not (((gaps[-1] < _LEAST_GAP) & had_a_gap).any() or np.isnan(gaps[-1]).any()):
             return
-        lost = (gaps < _LEAST_GAP) & had_a_gap
-        all_lost = lost.any(axis=1) & ~(gaps >= _LEAST_GAP).any(axis=1)
+        is_clear = gaps >= _LEAST_GAP
+        all_lost = ~is_clear.any(axis=1) & had_a_gap.any(axis=0)
         from_rho = np.einsum("ksb,sb->kb", gaps, run.batch.rho)
         self.trusted = ~all_lost & ((from_rho >= _LEAST_GAP) | (from_rho[0] == 0))
-        if STATE in self._claim.axes:
-            gaps[lost] = np.nan
-        gaps[np.broadcast_to(all_lost[:, None], gaps.shape)] = np.nan
+        np.copyto(gaps, np.nan, where=~is_clear & had_a_gap if STATE in self._claim.axes else all_lost[:, None])
+
+
+def never_reaches_zero(claim: Claim) -> bool:
+    """Whether its policies are a softmax, so that a gap or a probability of 0 is an underflow."""
+    rule = claim.rule
+    return claim.needs_run and (rule.traits.is_softmax if rule.kernel else update_of(rule).gives_scores)
 
 
 class _Reevaluator(Evaluator[Array]):

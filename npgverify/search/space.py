@@ -23,7 +23,7 @@ from npgverify.language.shapes import axes, ranges_over_a_model
 from npgverify.language.tree import BINDERS, Node, free_names, name
 from npgverify.search.bounds import bounds_of, is_known_beforehand, over_places
 
-MOST_STATES = 60
+MOST_STATES = 200
 MOST_STEPS = 200_000
 _BITS = 256
 _FAR = fmpq(10**30)
@@ -68,6 +68,15 @@ class Space:
     def narrowed(self, key: str, low: float = -math.inf, high: float = math.inf) -> Space:
         old = self.ranges[key]
         return replace(self, ranges=self.ranges | {key: (max(old[0], low), min(old[1], high))})
+
+    def narrowed_towards(self, key: str, value: float) -> Space:
+        """To the one point of the range that is nearest to the value."""
+        low, high = self.ranges[key]
+        nearest = min(max(value, low), high)
+        return self.narrowed(key, nearest, nearest)
+
+    def without_limits(self) -> Space:
+        return replace(self, limits={key: [] for key in self.limits if key in self.domains})
 
 
 def space_of(claim: Claim, domains: Mapping[str, Domain] | None = None) -> Space:

@@ -1,0 +1,64 @@
+"""One round of the search: draw instances of one shape, climb, follow the margin to larger ones, and polish the best.
+
+A round depends on nothing but the claim and its itinerary, so results do not depend on who runs it.
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+
+from npgverify.claims.claim import Claim
+from npgverify.deadlines import OutOfTime, until
+from npgverify.engines.batch import compiled_loops
+from npgverify.search.climbing import climb_from_draws
+from npgverify.search.following import followed, with_fewer_layers
+from npgverify.search.itineraries import Itinerary
+from npgverify.search.polishing import polished
+from npgverify.search.probing import probe
+from npgverify.search.space import Space
+from npgverify.search.timing import Deadlines
+from npgverify.search.trials import Found, Report, Scale, Spent, Trials
+
+
+def run_round(claim: Claim, space: Space, itinerary: Itinerary, deadlines: Deadlines) -> Report:
+    trials = Trials(claim, space, itinerary, deadlines, np.random.default_rng(itinerary.plan.seed))
+    with np.errstate(all="ignore"), compiled_loops(wanted=itinerary.is_compiled), suppress(OutOfTime):
+        try:
+            _search(trials)
+        except Found as found:
+            with_fewer_layers(trials, found.small)
+        else:
+            _probe(trials)
+    return trials.report
+
+
+def _search(trials: Trials) -> None:
+    itinerary = trials.itinerary
+    with suppress(Spent):
+        lines = climb_from_draws(trials, Scale(itinerary.plan.steps, itinerary.repeat))
+        if not itinerary.goes_on:
+            return
+        before = trials.report.closest
+        lines, has_grown = followed(trials, lines)
+        try:
+            trials.itinerary = itinerary._replace(keep_gamma=False)
+            polished(trials, lines)
+        finally:
+            closest = trials.report.closest
+            if has_grown and closest and closest is not before:
+                trials.report.closest = closest._replace(was_growing=True)
+
+
+def _probe(trials: Trials) -> None:
+    plan = trials.itinerary.plan
+    if not plan.thorough:
+        return
+    sampler = trials.sampler(plan.size, plan.width, plan.steps)
+    scale = Scale(plan.steps, trials.itinerary.repeat)
+    deadline = trials.deadlines.searching
+    with until(deadline):
+        probes = probe(trials.claim, sampler, deadline, lambda count: trials.in_full(sampler.sample(count), scale))
+    trials.report.probes = probes
+    trials.report.found = probes.found

@@ -1,0 +1,74 @@
+"""In which directions the margin of the closest instance was still improving. That is where to look next."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from npgverify.claims.claim import Claim
+from npgverify.engines.batch import Batch
+from npgverify.language.parameters import Kind
+from npgverify.search.climbing import is_a_gain
+from npgverify.search.sampling import Sampler
+from npgverify.search.sightings import Closest, without_equalities
+from npgverify.search.simulation import scores
+from npgverify.search.space import Space
+
+_FACTOR = 10.0
+_AT_THE_END = 3
+"""The last steps of a run serve claims that look ahead."""
+_ROUNDING = 1e-9
+
+Move = Callable[[float], Batch]
+"""The instance with one quantity multiplied by a factor, as far as its range allows."""
+
+
+def improving(claim: Claim, space: Space, closest: Closest) -> dict[str, str]:
+    """For each such quantity, 'up' or 'down'.
+
+    Going back must lose, and going on must not. So an interior summit is not named, but an end of a range is.
+    """
+    with np.errstate(all="ignore"):
+        table = without_equalities(scores(claim, closest.alone, closest.steps, closest.lens))[:, 0]
+        k = int(table.argmax())
+        directions = {"S": "up"} if closest.was_growing else {}
+        for name, move in _moves(claim, space, closest.alone):
+            both = Batch.joined([move(1 / _FACTOR), move(_FACTOR)])
+            lower, higher = scores(claim, both, closest.steps, closest.lens)[k]
+            for direction, behind, ahead in (("up", lower, higher), ("down", higher, lower)):
+                if np.isfinite(behind) and is_a_gain(behind, table[k]) and ahead >= table[k] - _ROUNDING:
+                    directions[name] = direction
+        if closest.steps - _AT_THE_END <= k < space.ranges["k"][1] and is_a_gain(table[: k // 2 + 1].max(), table[k]):
+            directions["k"] = "up"
+    return directions
+
+
+def _moves(claim: Claim, space: Space, alone: Batch) -> Iterator[tuple[str, Move]]:
+    size, width, _ = alone.reward.shape
+    sampler = Sampler(claim, space, size, width, 0, np.random.default_rng(0))
+
+    def actions(factor: float) -> Batch:
+        return replace(alone, copies=sampler.copies(factor * alone.copies[0].sum(axis=0), alone.copies.argmax(axis=1)))
+
+    def discount(factor: float) -> Batch:
+        odds = factor * alone.gamma / (1 - alone.gamma)
+        return replace(alone, gamma=(odds / (1 + odds)).clip(*space.ranges["gamma"]))
+
+    def parameter(name: str) -> Move:
+        value = alone.parameters[name]
+        return lambda factor: replace(alone, parameters=alone.parameters | {name: value * factor ** np.sign(value)})
+
+    if claim.needs_mdp:
+        yield from (("A", actions), ("gamma", discount))
+    for name in claim.free_numbers:
+        if claim.declared[name].kind is Kind.REAL and name not in space.domains:
+            yield name, parameter(name)
+
+
+def in_words(directions: dict[str, str]) -> str:
+    if not directions:
+        return "At the closest instance, no change of size or of one number was seen to improve the margin."
+    changes = [f"{name} {'grew' if direction == 'up' else 'fell'}" for name, direction in directions.items()]
+    return f"The margin was still improving as {' and as '.join(changes)}."
