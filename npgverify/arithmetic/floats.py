@@ -96,13 +96,15 @@ def margin(relation: str, left: Array, right: Array) -> Array:
     result = left / right
     np.log(result, out=result)
     # Nearly always both sides are positive, so the other cases are worked out only where they occur.
-    odd = np.flatnonzero((left <= TINY) | (right <= TINY))
-    if len(odd):
-        high, low = (np.broadcast_to(side, result.shape).ravel()[odd] for side in (left, right))
-        apart = np.sign(high - low) * (OUTRIGHT + np.arcsinh(np.abs(high - low)))
-        fixed = np.where(np.sign(high) * np.sign(low) > 0, np.log(high / low) * np.sign(low), apart)
-        np.put(result, odd, np.where((np.abs(high) < TINY) & (np.abs(low) < TINY), 0, fixed))
-    equal = (result <= EQUAL) & (result >= -EQUAL)
+    odd = (left <= TINY) | (right <= TINY)
+    if odd.any():
+        high, low = (np.broadcast_to(side, result.shape)[odd] for side in (left, right))
+        difference = high - low
+        apart = np.copysign(OUTRIGHT + np.log1p(np.abs(difference)), difference)
+        sign = np.sign(low)
+        fixed = np.where(high * sign > 0, result[odd] * sign, apart)
+        result[odd] = np.where((np.abs(high) < TINY) & (np.abs(low) < TINY), 0, fixed)
+    equal = np.abs(result) <= EQUAL
     if relation == "!=":
         result = np.abs(result)
     elif relation == "==":

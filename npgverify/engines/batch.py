@@ -134,7 +134,7 @@ def augmented(discounted: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 
 def solve(system: np.ndarray) -> np.ndarray:
-    """Solve [row, column or right side, …], which it may use up. I - γP is diagonally dominant, so needs no pivoting."""
+    """Solve [row, column or right side, …], which it may use up. I - γP is diagonally dominant: no pivoting."""
     size = len(system)
     if size > _SMALL_SYSTEM and is_compiled():
         from npgverify.engines.batch_loops import solve_compiled

@@ -36,7 +36,7 @@ def _solve(code: Code, systems: Table, solutions: Table, system: Table, links: R
 def solve_compiled(systems: np.ndarray) -> np.ndarray:
     """Of [row, column or right side, instance]."""
     size, _, count = systems.shape
-    elimination = elimination_for(systems[:, :size].any(axis=-1))
+    elimination = elimination_for(np.logical_or.reduce(systems[:, :size], axis=-1))
     solutions = np.empty((size, count))
     _solve(systems, solutions, Scratch((elimination.entries,)), *elimination)
     return solutions
@@ -94,7 +94,7 @@ class Model(NamedTuple):
 
 def model_arguments(moves: np.ndarray, gamma: np.ndarray, costs: np.ndarray) -> tuple[Argument, ...]:
     """Those that a compiled function makes a `Model` of."""
-    elimination = elimination_for(moves.any(axis=-1).any(axis=1))
+    elimination = elimination_for(np.einsum("sanb->sn", moves) != 0)
     states, successors, _ = elimination.links.T
     by_action = Scratch(costs.shape[:-1])
     discounted = moves[states, :, successors] * gamma

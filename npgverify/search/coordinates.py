@@ -16,6 +16,7 @@ Logs = dict[str, np.ndarray]
 _WIDEST = 1e7
 """As in any climb."""
 _WIDEST_IN_TABLES = np.log(1e12)
+_ROUNDING = 1e-15
 _LEAST_LOG_CHANCE = np.log(1e-200)
 
 
@@ -65,6 +66,17 @@ class Coordinates:
                 entries = self._exp(table.name, _within(own, _WIDEST_IN_TABLES), old.tables[table.name].entries)
             new.tables[table.name] = BatchTable(table, entries)
         return sampler.within_limits(new)
+
+    def jittered(self, batch: Batch) -> Batch:
+        """Changed in the last digits. A result that this changes much is rounding."""
+
+        def shaken(values: np.ndarray) -> np.ndarray:
+            return values * (1 + _ROUNDING * self._sampler.random.standard_normal(values.shape))
+
+        numbers = {name: shaken(batch.parameters[name]) for name in self.numbers}
+        tables = {one.name: BatchTable(one, shaken(batch.tables[one.name].entries)) for one in self._claim.free_tables}
+        model = shaken(batch.reward), shaken(batch.moves), batch.copies, shaken(batch.rho), shaken(batch.gamma)
+        return Batch(*model, batch.parameters | numbers, batch.tables | tables)
 
     def _log(self, name: str, values: np.ndarray) -> np.ndarray:
         if self._sampler.space.domains.get(name) is Domain.UNIT:

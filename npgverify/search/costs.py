@@ -64,4 +64,5 @@ def _work_of(nodes: tuple[Node, ...]) -> _Work:
     shapes = [axes(part) & {STATE, ACTION} for part in parts if K in axes(part)]
     dense = sum(_DENSE_SOLVE * (part.op in FIXED_POINTS) + (part.op == "next") for part in parts)
     dense += _DENSE_SOLVE * sum(leaf in ("d", "greedy_state_gap") for leaf in set().union(*map(free_names, nodes)))
-    return _Work(*(sum(len(shape) == count for shape in shapes) for count in range(3)), dense)
+    lengths = [len(shape) for shape in shapes]
+    return _Work(lengths.count(0), lengths.count(1), lengths.count(2), dense)

@@ -5,59 +5,94 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from npgverify.engines.batch import Batch
 from npgverify.search.climbing import climb, is_a_gain, settled
-from npgverify.search.costs import seconds_of_batch
-from npgverify.search.growing import grown, random_repeat, widened
+from npgverify.search.growing import Repeat, grown, random_repeat, widened
 from npgverify.search.itineraries import steps_for
 from npgverify.search.trials import Found, Lines, Scale, Spent, Trials
 
-_STAGES = 16
-_SECONDS = 2.5
+_SECONDS = 1.5
 """Of all stages together, as `seconds_of_batch` reckons them."""
+_PATIENCE = 2
+"""Stages in a row at which being larger may fail to help."""
 _LEADERS = 4
 _BROOD = 4
-_GENERATIONS = 8
+_GENERATIONS = 6
 _CHILDREN = 128
-_FEWEST_CHILDREN = 16
-_SECONDS_OF_A_GENERATION = 0.02
-_SECONDS_OF_A_TRIAL = 0.3
-_REPEATS_TRIED = 10
+_FEWEST_CHILDREN = _LEADERS * _BROOD
+_SECONDS_OF_A_GENERATION = 0.008
+_SECONDS_OF_ALL_TRIALS = 0.15
+_REPEATS_TRIED = 8
 _FIRST_TIMES = 3
 _LARGEST_TO_REPEAT = 24
 """States. A larger instance only gets more of the layers that it has."""
 _MOST_COLUMNS = 16
 _LONGER = 4
+_PEAK_MOVES_BY = 2.5
+"""At most, when the states double."""
 _FORESIGHT = 2
 """A gain is expected to come so many times more."""
 
 
 def followed(trials: Trials, lines: Lines) -> tuple[Lines, bool]:
-    """Also whether the last gain came from more states."""
-    lines = lines.best(_LEADERS)
-    seconds = 0.0
+    """Also whether the last gain came from more states.
+
+    At each stage the most promising larger instances are climbed on. They replace the present ones only if they beat
+    what the same climb makes of those.
+    """
+    lines = _with_few_steps(trials, lines.best(_LEADERS))
+    last_second = trials.seconds + _SECONDS
+    failures = 0
     has_grown = False
-    for _ in range(_STAGES):
-        options = [
-            one for one in _larger(trials, lines) if _seconds(trials, one, _FEWEST_CHILDREN) < _SECONDS_OF_A_TRIAL
-        ]
-        if not options or seconds > _SECONDS:
+    while failures < _PATIENCE and trials.seconds < last_second:
+        options = [settled(trials, one, _BROOD) for one in _within_means(trials, _larger(trials, lines))]
+        if not options:
             break
-        options = [settled(trials, one, _BROOD) for one in options]
-        chosen = max(options, key=lambda option: _promise(lines, option))
-        count = _affordable(trials, chosen)
-        seconds += sum(_seconds(trials, one, _FEWEST_CHILDREN) for one in options)
-        seconds += _GENERATIONS * _seconds(trials, chosen, count)
-        chosen = climb(trials, chosen, _GENERATIONS, count)
-        gains = is_a_gain(lines.heights, chosen.heights)
-        if not gains.any() or _promise(lines, chosen) < lines.heights.max():
-            break
-        has_grown = chosen.scale.size(chosen.batch) > lines.scale.size(lines.batch)
-        lines = chosen
+        larger = _climbed(trials, max(options, key=partial(_promise, lines)))
+        lines = _climbed(trials, lines)
+        is_better = is_a_gain(lines.heights, larger.heights).any() and _promise(lines, larger) >= lines.heights.max()
+        failures = 0 if is_better else failures + 1
+        if is_better:
+            has_grown = larger.scale.size(larger.batch) > lines.scale.size(lines.batch)
+            lines = larger
+        else:
+            has_grown &= lines.scale.size(lines.batch) > trials.space.ranges["S"][1] / 2
     return lines, has_grown
+
+
+def _with_few_steps(trials: Trials, lines: Lines) -> Lines:
+    """Those long after the peak are not worth their time. Nor is a late start, if the peak is right there."""
+    steps, repeat, first = lines.scale
+    if first > 1 and lines.peaks[0] <= first:
+        lines = settled(trials, lines._replace(scale=Scale(steps, repeat, 1)), _BROOD)
+    fewer = min(steps, _steps_around_peaks(trials, lines))
+    tables = {key: table._replace(entries=table.entries[: fewer + 1]) for key, table in lines.batch.tables.items()}
+    return lines._replace(batch=replace(lines.batch, tables=tables), scale=lines.scale._replace(steps=fewer))
+
+
+def _steps_around_peaks(trials: Trials, lines: Lines) -> int:
+    wanted = int(_PEAK_MOVES_BY * lines.peaks.max()) + 3
+    return steps_for(trials.claim, trials.space, wanted, lines.scale.size(lines.batch))
+
+
+def _within_means(trials: Trials, options: Iterator[Lines]) -> Iterator[Lines]:
+    left = _SECONDS_OF_ALL_TRIALS
+    for option in options:
+        seconds = trials.seconds_of(option, _FEWEST_CHILDREN)
+        if seconds < left:
+            left -= seconds
+            yield option
+
+
+def _climbed(trials: Trials, lines: Lines) -> Lines:
+    count = _CHILDREN
+    while count > _FEWEST_CHILDREN and trials.seconds_of(lines, count) > _SECONDS_OF_A_GENERATION:
+        count //= 2
+    return climb(trials, lines, _GENERATIONS, count)
 
 
 def _promise(before: Lines, after: Lines) -> float:
@@ -65,43 +100,28 @@ def _promise(before: Lines, after: Lines) -> float:
     return float((after.heights + _FORESIGHT * gains).max())
 
 
-def _seconds(trials: Trials, lines: Lines, count: int) -> float:
-    shape = lines.scale.size(lines.batch), lines.batch.reward.shape[1], lines.scale.steps
-    return seconds_of_batch(trials.claim, *shape, count, trials.itinerary.lens)
-
-
-def _affordable(trials: Trials, lines: Lines) -> int:
-    count = _CHILDREN
-    while count > _FEWEST_CHILDREN and _seconds(trials, lines, count) > _SECONDS_OF_A_GENERATION:
-        count //= 2
-    return count
-
-
 def _larger(trials: Trials, lines: Lines) -> Iterator[Lines]:
-    """Their heights are not yet known."""
-    claim = trials.claim
-    if claim.needs_mdp:
-        for one in _with_more_states(trials, lines):
-            steps = steps_for(claim, trials.space, lines.scale.steps, one.scale.size(one.batch), int(lines.peaks.max()))
-            yield one._replace(scale=one.scale._replace(steps=steps))
-        yield from _with_more_actions(trials, lines)
-    yield from _with_more_steps(trials, lines)
+    """The likeliest first. Their heights are not yet known."""
 
+    def with_repeat(batch: Batch, repeat: Repeat) -> Lines:
+        larger = lines._replace(batch=batch, scale=lines.scale._replace(repeat=repeat))
+        return larger._replace(scale=larger.scale._replace(steps=_steps_around_peaks(trials, larger)))
 
-def _with_more_states(trials: Trials, lines: Lines) -> Iterator[Lines]:
-    steps, repeat = lines.scale
+    repeat = lines.scale.repeat
     size = lines.scale.size(lines.batch)
     sizes = trials.space.ranges["S"]
     if repeat:
         more = repeat._replace(times=2 * repeat.times).within(len(lines.batch.rho), *sizes)
         if more.times > repeat.times:
-            yield lines._replace(scale=Scale(steps, more))
+            yield with_repeat(lines.batch, more)
+    yield from _with_more_steps(trials, lines)
+    if not trials.claim.needs_mdp:
+        return
+    yield from _with_more_actions(trials, lines)
     if size <= _LARGEST_TO_REPEAT:
-        # Each copy now gets numbers of its own.
-        whole = grown(lines.batch, repeat)
+        whole = grown(lines.batch, repeat)  # each copy now has numbers of its own
         drawn = (random_repeat(trials.random, size, _FIRST_TIMES).within(size, *sizes) for _ in range(_REPEATS_TRIED))
-        for one in dict.fromkeys(one for one in drawn if one.times > 1):
-            yield lines._replace(batch=whole, scale=Scale(steps, one))
+        yield from (with_repeat(whole, one) for one in dict.fromkeys(drawn) if one.times > 1)
 
 
 def _with_more_actions(trials: Trials, lines: Lines) -> Iterator[Lines]:
@@ -116,7 +136,7 @@ def _with_more_actions(trials: Trials, lines: Lines) -> Iterator[Lines]:
 def _with_more_steps(trials: Trials, lines: Lines) -> Iterator[Lines]:
     """As they are, if they peak at the end. Else with shorter steps, as many bounds are tightest in the flow."""
     steps = lines.scale.steps
-    longer = steps_for(trials.claim, trials.space, _LONGER * steps, lines.scale.size(lines.batch), 0)
+    longer = steps_for(trials.claim, trials.space, _LONGER * steps, lines.scale.size(lines.batch))
     if longer <= steps:
         return
     lines = lines._replace(scale=lines.scale._replace(steps=longer))
@@ -142,7 +162,7 @@ def with_fewer_layers(trials: Trials, violation: Lines) -> None:
         try:
             with suppress(Spent):
                 lines = trials.tried(Batch.joined([lines.batch] * _LEADERS), lines.scale)
-                climb(trials, lines, _GENERATIONS, _affordable(trials, lines))
+                _climbed(trials, lines)
             too_few = times
         except Found as found:
             violation = found.small

@@ -24,7 +24,7 @@ class Start(Enum):
 
 
 class Repeat(NamedTuple):
-    """States `first` to `last` are a block, and there are `times` layers of it. A move within the block keeps its layer."""
+    """States `first` to `last` are a block, which gets `times` layers. A move within the block keeps its layer."""
 
     first: int
     last: int

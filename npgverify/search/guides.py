@@ -26,6 +26,7 @@ _STILL_HOLDS = -2000.0
 """Below any shortfall of the hypotheses, and above `UNMET`."""
 _TIE_BREAK = 1e-3
 """Less than the step between two counts, up to a thousand."""
+_URGENT = 0.1
 _CONVERGED = 1e-9
 """The share of the first gap that is left."""
 _LURE_SCALE = 5.0
@@ -34,18 +35,20 @@ _STEPWISE = ("ceil", "floor")
 
 
 class Guide(NamedTuple):
-    from_outside: bool = False
-    """Keep the statement false, and climb towards the hypotheses. A plain climb does the reverse."""
+    from_outside: bool
+    """Keep the statement false, and climb towards the hypotheses. A plain climb does the reverse.
+
+    Otherwise, of two instances with one count, prefer that which is nearer to the next."""
     delay: float = 0
     """The worth of each step for which a greedy method has not yet ended."""
-    is_soft: bool = False
-    """Of two instances with one count, prefer that which is nearer to the next."""
 
     def heights(self, claim: Claim, run: Simulation, scores: np.ndarray) -> np.ndarray:
         """[k, instance]"""
-        heights = _from_outside(claim, run) if self.from_outside else scores
-        if self.is_soft:
-            heights = heights + _TIE_BREAK * np.nan_to_num(np.tanh(_soft_scores(claim, run) - scores))
+        if self.from_outside:
+            heights = np.where(scores > -np.inf, _from_outside(claim, run), -np.inf)
+        else:
+            # A count that equals its bound is one step from a violation, so here an equality is kept.
+            heights = scores + _TIE_BREAK * np.nan_to_num(np.tanh(_soft_scores(claim, run) - scores))
         if self.delay and isinstance(run.source, BatchRun):
             heights = heights + self.delay * _steps_to_end(run.source)
         return heights
@@ -53,11 +56,17 @@ class Guide(NamedTuple):
 
 def guides_for(claim: Claim, space: Space) -> list[Guide]:
     """Those that may help, if any. One that is listed twice is drawn twice as often."""
-    outside = [False, True, True] if any(_is_hard_to_meet(plain, space) for plain, _ in claim.hypotheses) else [False]
-    delays = [_TIE_BREAK, _TIE_BREAK, 1] if claim.needs_run and claim.rule.method.traits.ends_quickly else [0]
-    counts = any(_is_a_count(part) for node in claim.conclusions for part in node.walk())
-    guides = (Guide(one, delay, counts and not one) for one in outside for delay in delays)
-    return [guide for guide in guides if any(guide)]
+    tables = {table.name for table in claim.free_tables}
+    stated = (plain for plain, _ in (*claim.selections, *claim.assumptions) if not free_names(plain) & tables)
+    guides = [Guide(from_outside=True)] if any(_is_hard_to_meet(plain, space) for plain in stated) else []
+    guides += [Guide(from_outside=False)] if has_a_count(claim) else []
+    if claim.needs_run and claim.rule.method.traits.ends_quickly:
+        return [guide._replace(delay=delay) for guide in guides for delay in (0, _TIE_BREAK, _TIE_BREAK, _URGENT)]
+    return guides
+
+
+def has_a_count(claim: Claim) -> bool:
+    return any(_is_a_count(part) for node in claim.conclusions for part in node.walk())
 
 
 def _is_hard_to_meet(hypothesis: Node, space: Space) -> bool:

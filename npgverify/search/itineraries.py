@@ -1,4 +1,4 @@
-"""What each round of `falsify` does: its shape, how it scores, what guides it, and whether it goes on from its summit."""
+"""What each round of `falsify` does: its shape, how it scores, what guides it, and how far it goes."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from npgverify.search.simulation import PLAIN, Lens, never_reaches_zero
 from npgverify.search.space import Space, number_at
 
 GLANCES = ((1, 12), (2, 12), (3, 12), (1, 100), (2, 60))
-"""States and steps of the very first rounds. Most false claims fall to one of them, within a few hundredths of a second."""
+"""States and steps of the very first rounds. Most false claims fall to one, in a few hundredths of a second."""
 _GLANCE_BATCH = 256
 _GLANCE_BATCHES = 5
 _LARGEST_IN_NUMPY = 2000
@@ -39,17 +39,16 @@ _SHARE_WITH_MANY_COLUMNS = 0.1
 _SHARE_GUIDED = 0.5
 _WIDE_EVERY = 5
 _LARGEST_WIDE = 5
-_SECONDS_OF_A_CLIMB = 0.25
+_SECONDS_OF_A_CLIMB = 0.1
 _SECONDS_OF_A_SECOND_LOOK = 0.02
-_GENERATIONS = 40
+_GENERATIONS = 30
 _FEWEST_GENERATIONS = 4
 _BATCHES = [2048, 1024, 512, 256, 128, 64, 32, 16]
 _FURTHER_INSTANCES = 15_000
 """Under a limit on instances, so many are set aside for what follows a climb."""
 _LONGEST_COMPILED_RUN = 200_000
 """States times steps."""
-_PEAK_MOVES_BY = 2.5
-"""When the states double, at most."""
+_STEPS_FOR_EACH_STATE = 3
 
 
 class Itinerary(NamedTuple):
@@ -122,13 +121,15 @@ def itinerary_of(claim: Claim, space: Space, seed: int, number: int, *, may_comp
         plan = _with_many_columns(space, plan, random)
     guides = guides_for(claim, space)
     guide = guides[random.integers(len(guides))] if guides and random.random() < _SHARE_GUIDED else None
-    first_step = int(min(random.choice([0, 1, 0.1 * plan.steps, 0.5 * plan.steps]), space.ranges["k"][1]))
+    ends_quickly = claim.rule.method.traits.ends_quickly
+    late = [0, 2] if ends_quickly else [plan.steps // 10, plan.steps // 2]
+    first_step = min(int(random.choice([0, 0, 1, *late])), int(space.ranges["k"][1]))
     return Itinerary(
         _sized(claim, plan, repeat, lens, _SECONDS_OF_A_CLIMB / (2 if is_opening else 1)),
         lens,
         is_compiled=may_compile or not is_small(plan) or repeat is not None,
         repeat=repeat,
-        guide=None if is_wide else guide,
+        guide=None if is_wide and not (guide and guide.from_outside) else guide,
         first_step=0 if guide else first_step,
         keep_gamma=random.random() < 0.5,
         goes_on=may_compile and not is_opening,
@@ -142,7 +143,7 @@ def _repeated(claim: Claim, space: Space, plan: Plan, random: np.random.Generato
         repeat = repeat._replace(last=repeat.first).within(size, *space.ranges["S"])
     if repeat.times < 2:
         return plan, None
-    steps = steps_for(claim, space, min(plan.steps, int(random.choice([2, 8, 60]))), repeat.size(size), 0)
+    steps = steps_for(claim, space, min(plan.steps, int(random.choice([2, 8, 60]))), repeat.size(size))
     return plan._replace(size=size, steps=steps), repeat
 
 
@@ -163,12 +164,12 @@ def _sized(claim: Claim, plan: Plan, repeat: Repeat | None, lens: Lens, seconds:
     return plan._replace(batch=batch, instances=batch * max(_FEWEST_GENERATIONS, int(generations(batch))))
 
 
-def steps_for(claim: Claim, space: Space, wanted: int, size: int, peak: int) -> int:
-    """For an instance that has grown to this size, and peaked at that k. News must have time to cross a chain."""
+def steps_for(claim: Claim, space: Space, wanted: int, size: int) -> int:
+    """For an instance that has grown to this size. A hypothesis such as k >= 2*S must come within reach."""
     if not steps_within(claim, space, wanted, size):
         return 0
     is_late = any({"k", "S"} <= free_names(plain) for plain, _ in claim.hypotheses)
-    wanted = int(max(wanted, _PEAK_MOVES_BY * peak + 2, _PEAK_MOVES_BY * size * is_late))
+    wanted = max(wanted, _STEPS_FOR_EACH_STATE * size * is_late)
     is_quick = claim.needs_run and has_compiled_run(claim.rule) and not is_quadratic(claim)
     most = _LONGEST_COMPILED_RUN // size if is_quick else most_steps(claim, size)
     return max(steps_within(claim, space, 0, size), int(min(wanted, most, 2 * space.ranges["k"][1] + 2)))

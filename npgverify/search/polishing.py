@@ -7,7 +7,6 @@ import numpy as np
 from npgverify.engines.batch import Batch
 from npgverify.search.climbing import is_a_gain
 from npgverify.search.coordinates import Coordinates
-from npgverify.search.costs import seconds_of_batch
 from npgverify.search.trials import Lines, Trials
 
 _WIDEST = 1e10
@@ -19,7 +18,7 @@ _MOST_DIMENSIONS = 40
 _MOST_GENERATIONS = 250
 _PATIENCE = 12
 """Generations without a gain, beside one for each dimension."""
-_SECONDS = 1.0
+_SECONDS = 0.5
 
 
 def polished(trials: Trials, lines: Lines) -> Lines:
@@ -31,8 +30,7 @@ def polished(trials: Trials, lines: Lines) -> Lines:
     if len(chart.origin) < 2 or not np.isfinite(best.heights[0]):
         return best
     strategy = CMA(chart.origin, _FIRST_SPREAD, seed=int(trials.random.integers(2**31)), population_size=_POPULATION)
-    shape = best.scale.size(best.batch), best.batch.reward.shape[1], best.scale.steps
-    affordable = _SECONDS / seconds_of_batch(trials.claim, *shape, _POPULATION, trials.itinerary.lens)
+    affordable = _SECONDS / trials.seconds_of(best, _POPULATION)
     last_gain = 0
     height = best.heights[0]
     for generation in range(int(min(_MOST_GENERATIONS, affordable))):

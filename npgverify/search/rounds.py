@@ -37,7 +37,7 @@ def run_round(claim: Claim, space: Space, itinerary: Itinerary, deadlines: Deadl
 def _search(trials: Trials) -> None:
     itinerary = trials.itinerary
     with suppress(Spent):
-        lines = climb_from_draws(trials, Scale(itinerary.plan.steps, itinerary.repeat))
+        lines = climb_from_draws(trials, Scale(itinerary.plan.steps, itinerary.repeat, itinerary.first_step))
         if not itinerary.goes_on:
             return
         before = trials.report.closest

@@ -9,12 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from npgverify.arithmetic.floats import EQUAL
 from npgverify.claims.claim import Claim
 from npgverify.deadlines import OutOfTime, require_time, until
 from npgverify.engines.batch import Batch
+from npgverify.search.coordinates import Coordinates
+from npgverify.search.costs import seconds_of_batch
 from npgverify.search.drafts import TOLERANCES, Candidate, draft_of
 from npgverify.search.fitting import Fitting
 from npgverify.search.growing import Repeat, grown
+from npgverify.search.guides import has_a_count
 from npgverify.search.itineraries import Itinerary
 from npgverify.search.probing import Probes
 from npgverify.search.sampling import Sampler
@@ -23,11 +27,13 @@ from npgverify.search.simulation import UNMET, Simulation
 from npgverify.search.space import Space
 from npgverify.search.timing import Deadlines
 
-_ARTEFACTS = 3
+_ARTEFACTS = 4
 """A round ends after so many violations that balls do not confirm."""
 _CLEAR = 1e-8
 """A lower score may be rounding."""
 _CLEAR_WHEN_WIDE = 1e-6
+_LEAST_DIGITS = 1e-3
+"""Scores that agree this well count as one."""
 
 
 class Scale(NamedTuple):
@@ -35,13 +41,15 @@ class Scale(NamedTuple):
 
     steps: int
     repeat: Repeat | None = None
+    first_step: int = 0
+    """Earlier steps count only if no later one has a score."""
 
     def size(self, small: Batch) -> int:
         return self.repeat.size(len(small.rho)) if self.repeat else len(small.rho)
 
 
 class Lines(NamedTuple):
-    """Small instances, with how high each reaches, and at which k."""
+    """Small instances, with how high each reaches, and the first k at which it nearly does."""
 
     batch: Batch
     heights: np.ndarray
@@ -94,8 +102,11 @@ class Trials:
         self.report = Report(itinerary.is_compiled)
         self.allowance: float = itinerary.allowance
         self.artefacts = 0
+        self.seconds = 0.0
+        """So far, as `seconds_of_batch` reckons them."""
         self.deadlines = deadlines
         self._ties = 0
+        self._has_a_count = has_a_count(claim)
         self._fitting = Fitting(claim, random)
         self._limiter = Sampler(claim, space, 1, 1, 0, random)
         self._unlimited = space.without_limits()
@@ -107,6 +118,14 @@ class Trials:
     def sampler_like(self, lines: Lines) -> Sampler:
         size, width, _ = lines.batch.reward.shape
         return self.sampler(size, width, lines.scale.steps)
+
+    def seconds_of(self, lines: Lines, count: int) -> float:
+        """Of a batch of so many like these."""
+        return self._seconds_of(lines.batch, lines.scale, count)
+
+    def _seconds_of(self, small: Batch, scale: Scale, count: int) -> float:
+        shape = scale.size(small), small.reward.shape[1], scale.steps
+        return seconds_of_batch(self.claim, *shape, count, self.itinerary.lens)
 
     def in_full(self, small: Batch, scale: Scale) -> Batch:
         """The instances that the small ones stand for. Their parameters change along with these."""
@@ -120,11 +139,14 @@ class Trials:
         if left < len(small):
             self.tried(small.take(np.arange(int(left))), scale)
             raise Spent
+        self.seconds += self._seconds_of(small, scale, len(small))
         with until(self.deadlines.searching):
             require_time()
             batch = self.in_full(small, scale)
             run = Simulation(self.claim, batch, scale.steps, self.itinerary.lens)
             scores = run.scores()
+            if self.artefacts or self._has_a_count:
+                scores = self._without_rounding(batch, scale, scores)
             best = scores.max(axis=0)
             self._count(batch, scores, best, scale.steps)
             lines = self._lines(small, scale, run, scores, best)
@@ -134,23 +156,32 @@ class Trials:
         self._note_closest(batch, scores, best, scale)
         return lines
 
+    def _without_rounding(self, batch: Batch, scale: Scale, scores: np.ndarray) -> np.ndarray:
+        """A climb would otherwise seek out the instances on which floats err most in its favour."""
+        shaken = Coordinates(self._limiter, list(self.claim.free_numbers)).jittered(batch)
+        again = Simulation(self.claim, shaken, scale.steps, self.itinerary.lens).scores()
+        differs = np.abs(again - scores) > EQUAL + _LEAST_DIGITS * np.abs(scores)
+        # A count that has taken in one wrong term may agree again by chance.
+        return np.where(np.logical_or.accumulate(differs) if self._has_a_count else differs, -np.inf, scores)
+
     def _lines(self, small: Batch, scale: Scale, run: Simulation, scores: np.ndarray, best: np.ndarray) -> Lines:
         guide = self.itinerary.guide
         if guide:
-            # A count that equals its bound is one step from a violation, so here an equality is kept.
             table = guide.heights(self.claim, run, np.where(scores > _CLEAR, -np.inf, scores))
         else:
             table = _without_equalities(scores, best)
-        first = min(self.itinerary.first_step, scale.steps)
-        peaks = first + table[first:].argmax(axis=0)
-        return Lines(small, np.fmax(table[peaks, np.arange(len(small))], -np.inf), peaks, scale)
+        first = min(scale.first_step, scale.steps)
+        heights = np.fmax.reduce(table[first:], axis=0, initial=-np.inf)
+        peaks = first + (table[first:] >= heights - _LEAST_DIGITS * np.abs(heights).clip(0, 1)).argmax(axis=0)
+        early = np.fmax.reduce(table[:first], axis=0, initial=-np.inf) + UNMET / 2
+        return Lines(small, np.where(heights > -np.inf, heights, early), peaks, scale)
 
     def _count(self, batch: Batch, scores: np.ndarray, best: np.ndarray, steps: int) -> None:
         report = self.report
         is_met = scores > UNMET
         report.instances += len(batch)
-        report.met += np.count_nonzero(best > UNMET)
-        report.steps += np.count_nonzero(is_met)
+        report.met += int(np.count_nonzero(best > UNMET))
+        report.steps += int(np.count_nonzero(is_met))
         if report.met and not report.example:
             k, i = divmod(int(is_met.argmax()), len(batch))
             report.example = Example(k, batch.take(np.array([i])))

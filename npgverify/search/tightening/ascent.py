@@ -169,7 +169,7 @@ class _Round:
 
     def _noise(self, batch: Batch, height: np.ndarray) -> np.ndarray:
         """A climb would otherwise seek out the instances on which floats err most in its favour."""
-        copies = self.strides.jittered(batch.take(np.tile(np.arange(len(batch)), _JITTERS)))
+        copies = self.strides.coordinates.jittered(batch.take(np.tile(np.arange(len(batch)), _JITTERS)))
         again = self.problem.critical.summits(copies, self.plan.steps, self.counted).height
         return np.nan_to_num(np.abs(again.reshape(_JITTERS, -1) - height).max(axis=0), nan=0, posinf=-UNMET)
 

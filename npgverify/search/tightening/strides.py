@@ -16,53 +16,39 @@ from npgverify.search.chance import Chance
 from npgverify.search.coordinates import Coordinates
 from npgverify.search.sampling import Sampler
 
-_ROUNDING = 1e-15
-
 
 class Strides(Chance):
     def __init__(self, sampler: Sampler, numbers: list[str]) -> None:
         super().__init__(sampler.random)
-        self._claim = sampler.claim
-        self._coordinates = Coordinates(sampler, numbers)
+        self.coordinates = Coordinates(sampler, numbers)
 
     def stretched(self, batch: Batch, powers: np.ndarray) -> Batch:
         """Nearly all numbers that are very large or small are raised to one power."""
         count = len(batch)
         threshold = self.scale(0.5, 5, count)
-        logs = self._coordinates.logs(batch)
+        logs = self.coordinates.logs(batch)
         for key, old in logs.items():
             logs[key] = np.where((np.abs(old) > threshold) & self.chance(0.9, count), old * powers, old)
-        return self._coordinates.with_logs(batch, logs)
+        return self.coordinates.with_logs(batch, logs)
 
     def scaled_together(self, batch: Batch) -> Batch:
         """Those of a few kinds are multiplied by simple powers of one factor."""
         count = len(batch)
         threshold = self.scale(0.1, 4, count)
         shift = self.scale(0.05, 3, count) * self.one_of([1, -1], count)
-        logs = self._coordinates.logs(batch)
+        logs = self.coordinates.logs(batch)
         for key, old in logs.items():
             power = self.one_of([0, 0, 0, 0, 1, 1, 1, 1, -1, 2, 0.5], count)
             logs[key] = old + (np.abs(old) > threshold) * np.sign(old) * power * shift
-        return self._coordinates.with_logs(batch, logs)
+        return self.coordinates.with_logs(batch, logs)
 
     def continued(self, batch: Batch, earlier: Batch, lengths: np.ndarray) -> Batch:
         """Further along the line from an earlier instance, or back along it for a negative length."""
-        before = self._coordinates.logs(earlier)
-        logs = self._coordinates.logs(batch)
+        before = self.coordinates.logs(earlier)
+        logs = self.coordinates.logs(batch)
         for key, now in logs.items():
             logs[key] = now + lengths * np.nan_to_num(now - before[key], posinf=0, neginf=0)
-        return self._coordinates.with_logs(batch, logs)
-
-    def jittered(self, batch: Batch) -> Batch:
-        """Changed in the last digits. A result that this changes much is rounding."""
-
-        def shaken(values: np.ndarray) -> np.ndarray:
-            return values * (1 + _ROUNDING * self.random.standard_normal(values.shape))
-
-        numbers = {name: shaken(batch.parameters[name]) for name in self._coordinates.numbers}
-        tables = {one.name: BatchTable(one, shaken(batch.tables[one.name].entries)) for one in self._claim.free_tables}
-        model = shaken(batch.reward), shaken(batch.moves), batch.copies, shaken(batch.rho), shaken(batch.gamma)
-        return Batch(*model, batch.parameters | numbers, batch.tables | tables)
+        return self.coordinates.with_logs(batch, logs)
 
 
 def with_twin_states(batch: Batch, size: int) -> Batch:
