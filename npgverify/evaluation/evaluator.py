@@ -132,6 +132,7 @@ class Evaluator(Generic[Value]):
         return Recurrence(node.value, start, update, table_axes(node, scope), axes(node, scope))
 
 
+@lru_cache(maxsize=4096)
 def reads_variable_in_place(fold: Node) -> bool:
     parts = list(fold.args[2].walk())
     elsewhere = [part.args[0] for part in parts if part.op == "at"]

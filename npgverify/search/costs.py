@@ -10,7 +10,6 @@ from npgverify.claims.claim import Claim
 from npgverify.engines.batch_run import has_compiled_run
 from npgverify.language.functions import FIXED_POINTS
 from npgverify.language.shapes import axes
-from npgverify.language.tree import Node, free_names
 from npgverify.search.depths import backups_in
 from npgverify.search.planning import formulas_of, is_quadratic
 from npgverify.search.simulation import Lens
@@ -36,21 +35,22 @@ class _Work(NamedTuple):
     states: int
     pairs: int
     transitions: int
+    is_quadratic: bool
+    is_compiled: bool
 
 
 def seconds_of_batch(claim: Claim, size: int, width: int, steps: int, count: int, lens: Lens) -> float:
-    work = _work_of(tuple(claim.nodes))
+    work = _work_of(claim)
     pairs = size * width
     entries = pairs * size
     scoring = work.numbers + work.states * size + work.pairs * pairs + work.transitions * entries
-    scoring += backups_in(formulas_of(claim), claim) * entries
-    if is_quadratic(claim):
+    if work.is_quadratic:
         scoring *= 1 + steps // 4
     step = _OPERATION * (scoring + _SCORING_OPERATIONS)
     if lens.is_wide:
         step = _WIDE * (step + _OPERATION * (entries + size**3 / 3))
     overhead = _BATCH
-    if claim.needs_run and has_compiled_run(claim.rule):
+    if work.is_compiled:
         step += pairs * _PAIR_IN_A_COMPILED_STEP
     elif claim.needs_run:
         step += _OPERATION * (_DENSE_SOLVE * entries + _SCORING_OPERATIONS * pairs)
@@ -58,11 +58,12 @@ def seconds_of_batch(claim: Claim, size: int, width: int, steps: int, count: int
     return overhead + count * (_INSTANCE + entries * _ENTRY_OF_THE_MODEL + (steps + 1) * step)
 
 
-@lru_cache(maxsize=256)
-def _work_of(nodes: tuple[Node, ...]) -> _Work:
-    parts = {part for node in nodes for part in node.walk() if part.args}
+@lru_cache(maxsize=8)
+def _work_of(claim: Claim) -> _Work:
+    parts = {part for node in claim.nodes for part in node.walk() if part.args}
     shapes = [axes(part) & {STATE, ACTION} for part in parts if K in axes(part)]
     dense = sum(_DENSE_SOLVE * (part.op in FIXED_POINTS) + (part.op == "next") for part in parts)
-    dense += _DENSE_SOLVE * sum(leaf in ("d", "greedy_state_gap") for leaf in set().union(*map(free_names, nodes)))
+    dense += _DENSE_SOLVE * len(claim.names & {"d", "greedy_state_gap"}) + backups_in(formulas_of(claim), claim)
+    is_compiled = claim.needs_run and has_compiled_run(claim.rule)
     lengths = [len(shape) for shape in shapes]
-    return _Work(lengths.count(0), lengths.count(1), lengths.count(2), dense)
+    return _Work(lengths.count(0), lengths.count(1), lengths.count(2), dense, is_quadratic(claim), is_compiled)

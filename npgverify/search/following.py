@@ -15,7 +15,7 @@ from npgverify.search.growing import Repeat, grown, random_repeat, widened
 from npgverify.search.itineraries import steps_for
 from npgverify.search.trials import Found, Lines, Scale, Spent, Trials
 
-_SECONDS = 1.5
+_SECONDS = 1.0
 """Of all stages together, as `seconds_of_batch` reckons them."""
 _PATIENCE = 2
 """Stages in a row at which being larger may fail to help."""
@@ -44,7 +44,6 @@ def followed(trials: Trials, lines: Lines) -> tuple[Lines, bool]:
     At each stage the most promising larger instances are climbed on. They replace the present ones only if they beat
     what the same climb makes of those.
     """
-    lines = _with_few_steps(trials, lines.best(_LEADERS))
     last_second = trials.seconds + _SECONDS
     failures = 0
     has_grown = False
@@ -53,8 +52,11 @@ def followed(trials: Trials, lines: Lines) -> tuple[Lines, bool]:
         if not options:
             break
         larger = _climbed(trials, max(options, key=partial(_promise, lines)))
+        before = lines.heights
         lines = _climbed(trials, lines)
-        is_better = is_a_gain(lines.heights, larger.heights).any() and _promise(lines, larger) >= lines.heights.max()
+        luck = np.nan_to_num(lines.heights - before, posinf=0).clip(0, 1) / 2
+        is_a_lead = is_a_gain(lines.heights + luck, larger.heights).any()
+        is_better = is_a_lead and _promise(lines, larger) >= lines.heights.max()
         failures = 0 if is_better else failures + 1
         if is_better:
             has_grown = larger.scale.size(larger.batch) > lines.scale.size(lines.batch)
@@ -64,8 +66,9 @@ def followed(trials: Trials, lines: Lines) -> tuple[Lines, bool]:
     return lines, has_grown
 
 
-def _with_few_steps(trials: Trials, lines: Lines) -> Lines:
-    """Those long after the peak are not worth their time. Nor is a late start, if the peak is right there."""
+def leaders_of(trials: Trials, lines: Lines) -> Lines:
+    """The best few. Steps long after their peaks are dropped, and so is a late start if they peak right there."""
+    lines = lines.best(_LEADERS)
     steps, repeat, first = lines.scale
     if first > 1 and lines.peaks[0] <= first:
         lines = settled(trials, lines._replace(scale=Scale(steps, repeat, 1)), _BROOD)

@@ -109,7 +109,7 @@ def itinerary_of(claim: Claim, space: Space, seed: int, number: int, *, may_comp
     plan = plan_round(claim, space, seed, number)
     random = np.random.default_rng([seed, number, 3])
     is_opening = number < OPENING_ROUNDS
-    is_wide = _has_wide_constant(claim) or (not is_opening and number % _WIDE_EVERY == 3 and _may_underflow(claim))
+    is_wide = has_wide_constant(claim) or (not is_opening and number % _WIDE_EVERY == 3 and _may_underflow(claim))
     lens = Lens(None, True) if is_wide else Lens(plan.focus)
     if is_wide and claim.needs_mdp:
         plan = plan._replace(size=int(max(space.ranges["S"][0], 1 + (plan.size - 1) % _LARGEST_WIDE)))
@@ -179,7 +179,7 @@ def _may_underflow(claim: Claim) -> bool:
     return never_reaches_zero(claim) or any(part.op in ("exp", "^") for node in claim.nodes for part in node.walk())
 
 
-def _has_wide_constant(claim: Claim) -> bool:
+def has_wide_constant(claim: Claim) -> bool:
     """Such as exp(-1000), which plain floats take for 0."""
     parts = {part for node in claim.nodes for part in node.walk() if part.op in ("exp", "^", "number")}
     values = (number_at(part, claim.parameters) for part in parts if "k" not in free_names(part))

@@ -12,39 +12,42 @@ from npgverify.search.trials import Lines, Trials
 _WIDEST = 1e10
 """Further than a climb goes, since a limit is approached here and nowhere else."""
 _POPULATION = 32
-_FIRST_SPREAD = 0.3
+_FIRST_SPREADS = [0.05, 0.3, 1]
 _MOST_DIMENSIONS = 40
 """The rest, chosen at random, stay as they are. CMA-ES needs generations in proportion to their square."""
 _MOST_GENERATIONS = 250
-_PATIENCE = 12
-"""Generations without a gain, beside one for each dimension."""
+_PATIENCE = 8
+"""Generations without a gain, and a few more in many dimensions."""
 _SECONDS = 0.5
 
 
 def polished(trials: Trials, lines: Lines) -> Lines:
-    """The best line. A number that is at an end of its range stays there."""
+    """With the best line improved. A number that is at an end of its range stays there."""
     from cmaes import CMA  # it imports much of SciPy, and most searches end without it
 
     best = lines.best(1)
     chart = _Chart(trials, best)
     if len(chart.origin) < 2 or not np.isfinite(best.heights[0]):
-        return best
-    strategy = CMA(chart.origin, _FIRST_SPREAD, seed=int(trials.random.integers(2**31)), population_size=_POPULATION)
+        return lines
+    spread = trials.random.choice(_FIRST_SPREADS)
+    strategy = CMA(chart.origin, spread, seed=int(trials.random.integers(2**31)), population_size=_POPULATION)
     affordable = _SECONDS / trials.seconds_of(best, _POPULATION)
     last_gain = 0
-    height = best.heights[0]
+    record = -np.inf
     for generation in range(int(min(_MOST_GENERATIONS, affordable))):
         points = [strategy.ask() for _ in range(_POPULATION)]
         tried = trials.tried(chart.instances(np.array(points).T), best.scale)
         strategy.tell(list(zip(points, (-tried.heights).tolist(), strict=True)))
         if tried.heights.max() > best.heights[0]:
             best = tried.best(1)
-        if is_a_gain(height, best.heights[0]):
-            height = best.heights[0]
+        # Not the best, which the population may take long to catch up with.
+        height = np.sort(tried.heights)[-_POPULATION // 4]
+        if record == -np.inf < height or is_a_gain(record, height):
+            record = height
             last_gain = generation
-        if generation - last_gain > _PATIENCE + len(chart.origin) or strategy.should_stop():
+        if generation - last_gain > _PATIENCE + len(chart.origin) / 4 or strategy.should_stop():
             break
-    return best
+    return best.joined(lines.best(len(lines.batch)).take(np.arange(1, len(lines.batch))))
 
 
 class _Chart:

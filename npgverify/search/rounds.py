@@ -13,13 +13,14 @@ from npgverify.claims.claim import Claim
 from npgverify.deadlines import OutOfTime, until
 from npgverify.engines.batch import compiled_loops
 from npgverify.search.climbing import climb_from_draws
-from npgverify.search.following import followed, with_fewer_layers
-from npgverify.search.itineraries import Itinerary
+from npgverify.search.following import followed, leaders_of, with_fewer_layers
+from npgverify.search.itineraries import Itinerary, has_wide_constant
 from npgverify.search.polishing import polished
 from npgverify.search.probing import probe
+from npgverify.search.simulation import PLAIN
 from npgverify.search.space import Space
 from npgverify.search.timing import Deadlines
-from npgverify.search.trials import Found, Report, Scale, Spent, Trials
+from npgverify.search.trials import Found, Lines, Report, Scale, Spent, Trials
 
 
 def run_round(claim: Claim, space: Space, itinerary: Itinerary, deadlines: Deadlines) -> Report:
@@ -38,17 +39,31 @@ def _search(trials: Trials) -> None:
     itinerary = trials.itinerary
     with suppress(Spent):
         lines = climb_from_draws(trials, Scale(itinerary.plan.steps, itinerary.repeat, itinerary.first_step))
-        if not itinerary.goes_on:
-            return
-        before = trials.report.closest
-        lines, has_grown = followed(trials, lines)
-        try:
-            trials.itinerary = itinerary._replace(keep_gamma=False)
-            polished(trials, lines)
-        finally:
-            closest = trials.report.closest
-            if has_grown and closest and closest is not before:
-                trials.report.closest = closest._replace(was_growing=True)
+        if itinerary.goes_on:
+            _go_on(trials, leaders_of(trials, lines))
+
+
+def _go_on(trials: Trials, leaders: Lines) -> None:
+    trials.itinerary = trials.itinerary._replace(keep_gamma=False)
+    if trials.itinerary.lens.is_wide:
+        _leave_wide_floats(trials, leaders)
+    leaders = polished(trials, leaders)
+    before = trials.report.closest
+    larger, has_grown = followed(trials, leaders)
+    if larger.scale != leaders.scale or larger.batch.reward.shape != leaders.batch.reward.shape:
+        polished(trials, larger)
+    closest = trials.report.closest
+    if has_grown and closest and closest is not before:
+        trials.report.closest = closest._replace(was_growing=True)
+
+
+def _leave_wide_floats(trials: Trials, leaders: Lines) -> None:
+    """Unless the leaders need them."""
+    wide = trials.itinerary
+    if not has_wide_constant(trials.claim):
+        trials.itinerary = wide._replace(lens=PLAIN)
+        if not np.allclose(trials.tried(leaders.batch, leaders.scale).heights, leaders.heights):
+            trials.itinerary = wide
 
 
 def _probe(trials: Trials) -> None:

@@ -59,6 +59,10 @@ class Lines(NamedTuple):
     def take(self, chosen: np.ndarray) -> Lines:
         return Lines(self.batch.take(chosen), self.heights[chosen], self.peaks[chosen], self.scale)
 
+    def joined(self, other: Lines) -> Lines:
+        heights, peaks = np.append(self.heights, other.heights), np.append(self.peaks, other.peaks)
+        return Lines(Batch.joined([self.batch, other.batch]), heights, peaks, self.scale)
+
     def best(self, count: int) -> Lines:
         return self.take(np.argsort(-self.heights, kind="stable")[:count])
 
@@ -125,7 +129,8 @@ class Trials:
 
     def _seconds_of(self, small: Batch, scale: Scale, count: int) -> float:
         shape = scale.size(small), small.reward.shape[1], scale.steps
-        return seconds_of_batch(self.claim, *shape, count, self.itinerary.lens)
+        passes = 1 + self._has_a_count + bool(self.itinerary.guide)
+        return passes * seconds_of_batch(self.claim, *shape, count, self.itinerary.lens)
 
     def in_full(self, small: Batch, scale: Scale) -> Batch:
         """The instances that the small ones stand for. Their parameters change along with these."""
@@ -159,10 +164,13 @@ class Trials:
     def _without_rounding(self, batch: Batch, scale: Scale, scores: np.ndarray) -> np.ndarray:
         """A climb would otherwise seek out the instances on which floats err most in its favour."""
         shaken = Coordinates(self._limiter, list(self.claim.free_numbers)).jittered(batch)
-        again = Simulation(self.claim, shaken, scale.steps, self.itinerary.lens).scores()
-        differs = np.abs(again - scores) > EQUAL + _LEAST_DIGITS * np.abs(scores)
-        # A count that has taken in one wrong term may agree again by chance.
-        return np.where(np.logical_or.accumulate(differs) if self._has_a_count else differs, -np.inf, scores)
+        if self._has_a_count and "eta" in self.claim.free_numbers:
+            shaken.parameters["eta"] = shaken.parameters["eta"] * (1 - _LEAST_DIGITS)  # which a true count ignores
+        change = np.abs(Simulation(self.claim, shaken, scale.steps, self.itinerary.lens).scores() - scores)
+        if self._has_a_count:
+            # One that has taken in a wrong term may agree again by chance.
+            return np.where(np.logical_or.accumulate(change > 10 * _LEAST_DIGITS), -np.inf, scores)
+        return np.where(change > EQUAL + _LEAST_DIGITS * np.abs(scores), -np.inf, scores)
 
     def _lines(self, small: Batch, scale: Scale, run: Simulation, scores: np.ndarray, best: np.ndarray) -> Lines:
         guide = self.itinerary.guide
