@@ -34,9 +34,10 @@ def scalar(value: float) -> Array:
 
 def as_float(value: Fraction) -> float:
     """Infinite, if it is too large for a float."""
-    if abs(value) < 10**308:
-        return float(value)
-    return np.inf if value > 0 else -np.inf
+    try:
+        return value.numerator / value.denominator
+    except OverflowError:
+        return np.inf if value > 0 else -np.inf
 
 
 def without_noise(result: Array, operand: Array) -> Array:

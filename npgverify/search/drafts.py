@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from itertools import starmap
+from operator import truediv
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from flint import arb
@@ -24,8 +26,11 @@ from npgverify.mdp.model import MDP
 from npgverify.search.simulation import PLAIN, Lens
 from npgverify.search.space import number_at
 
+Part = TypeVar("Part")
+Result = TypeVar("Result")
 Chances = tuple[Fraction, ...]
 TOLERANCES = (3e-2, 1e-3, 1e-6, 1e-11)
+_ZERO = Fraction(0)
 _BITS = 2048
 _FURTHEST_AHEAD = 6000
 """As far as floats go."""
@@ -142,8 +147,8 @@ def near(value: float, tolerance: float) -> Fraction:
 
 def distribution(chances: Sequence[float], tolerance: float) -> Chances:
     largest = max(range(len(chances)), key=chances.__getitem__)
-    exact = [Fraction(0) if i == largest else near(chance, tolerance) for i, chance in enumerate(chances)]
-    exact[largest] = 1 - sum(exact, Fraction(0))
+    exact = [near(chance, tolerance) if chance and i != largest else _ZERO for i, chance in enumerate(chances)]
+    exact[largest] = 1 - sum((chance for chance in exact if chance is not _ZERO), _ZERO)
     return tuple(exact)
 
 
@@ -182,9 +187,9 @@ def draft_of(claim: Claim, batch: Batch, i: int, tolerance: float) -> Draft:
 
 def batch_of(claim: Claim, drafts: Sequence[Draft]) -> Batch:
     """The drafts must have one shape."""
-    reward, moves, copies = (
-        _stacked([[[action[i] for action in state] for state in draft.states] for draft in drafts]) for i in range(3)
-    )
+    in_floats = once_for_each(lambda action: [action.copies, *as_floats([action.reward, *action.moves])])
+    actions = _stacked([[list(map(in_floats, state)) for state in draft.states] for draft in drafts])
+    copies, reward, moves = (np.ascontiguousarray(actions[:, :, part]) for part in (0, 1, slice(2, None)))
     parameters = {
         name: np.array([as_float((draft.parameters | claim.parameters)[name]) for draft in drafts])
         for name in (*claim.free_numbers, *claim.parameters)
@@ -195,8 +200,24 @@ def batch_of(claim: Claim, drafts: Sequence[Draft]) -> Batch:
         steps = np.arange(max(map(len, own)))
         padded = [table.astype(float)[np.minimum(steps, len(table) - 1)] for table in own]
         tables[parameter.name] = BatchTable(parameter, _stacked(padded))
-    rho = _stacked([draft.rho for draft in drafts])
-    return Batch(reward, moves, copies, rho, _stacked([draft.gamma for draft in drafts]), parameters, tables)
+    rho = _stacked([as_floats(draft.rho) for draft in drafts])
+    return Batch(reward, moves, copies, rho, _stacked(as_floats([draft.gamma for draft in drafts])), parameters, tables)
+
+
+def as_floats(chances: Sequence[Fraction]) -> list[float]:
+    return list(starmap(truediv, map(Fraction.as_integer_ratio, chances)))
+
+
+def once_for_each(function: Callable[[Part], Result]) -> Callable[[Part], Result]:
+    """Drafts share most of their parts. Hashing one would take longer than the work, so it is known by its identity."""
+    known: dict[int, tuple[Part, Result]] = {}
+
+    def recall(part: Part) -> Result:
+        if id(part) not in known:
+            known[id(part)] = part, function(part)  # the part is kept, so that no other can take its identity
+        return known[id(part)][1]
+
+    return recall
 
 
 def fixed_tables(claim: Claim, count: int) -> dict[str, BatchTable]:

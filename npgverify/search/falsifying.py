@@ -48,7 +48,7 @@ _LEAST_SECONDS_TO_COMPILE = 3
 _LONG_RUN = 500
 """From this k on, time is set aside for the certificate."""
 _SHARE_BEFORE_UNBOXING = 0.6
-_MOST_SHRINKING_SECONDS = 6
+_MOST_SHRINKING_SECONDS = 4
 """With tables or many states, there is nearly always one more entry to simplify."""
 _MOST_EXAMPLES = 10
 _MOST_CLOSEST = 12

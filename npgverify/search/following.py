@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -13,7 +12,7 @@ from npgverify.engines.batch import Batch
 from npgverify.search.climbing import climb, is_a_gain, settled
 from npgverify.search.growing import Repeat, grown, random_repeat, widened
 from npgverify.search.itineraries import steps_for
-from npgverify.search.trials import Found, Lines, Scale, Spent, Trials
+from npgverify.search.trials import Lines, Scale, Trials
 
 _SECONDS = 1.0
 """Of all stages together, as `seconds_of_batch` reckons them."""
@@ -51,9 +50,9 @@ def followed(trials: Trials, lines: Lines) -> tuple[Lines, bool]:
         options = [settled(trials, one, _BROOD) for one in _within_means(trials, _larger(trials, lines))]
         if not options:
             break
-        larger = _climbed(trials, max(options, key=partial(_promise, lines)))
+        larger = climbed(trials, max(options, key=partial(_promise, lines)))
         before = lines.heights
-        lines = _climbed(trials, lines)
+        lines = climbed(trials, lines)
         luck = np.nan_to_num(lines.heights - before, posinf=0).clip(0, 1) / 2
         is_a_lead = is_a_gain(lines.heights + luck, larger.heights).any()
         is_better = is_a_lead and _promise(lines, larger) >= lines.heights.max()
@@ -91,7 +90,7 @@ def _within_means(trials: Trials, options: Iterator[Lines]) -> Iterator[Lines]:
             yield option
 
 
-def _climbed(trials: Trials, lines: Lines) -> Lines:
+def climbed(trials: Trials, lines: Lines) -> Lines:
     count = _CHILDREN
     while count > _FEWEST_CHILDREN and trials.seconds_of(lines, count) > _SECONDS_OF_A_GENERATION:
         count //= 2
@@ -148,25 +147,3 @@ def _with_more_steps(trials: Trials, lines: Lines) -> Iterator[Lines]:
     if "eta" in trials.claim.free_numbers and lines.peaks.max() > 0:
         parameters = lines.batch.parameters
         yield lines._replace(batch=replace(lines.batch, parameters=parameters | {"eta": parameters["eta"] / _LONGER}))
-
-
-def with_fewer_layers(trials: Trials, violation: Lines) -> None:
-    """Bisect on the layers of a violation. The report keeps the smallest."""
-    repeat = violation.scale.repeat
-    if repeat is None:
-        return
-    too_few = repeat._replace(times=1).within(len(violation.batch.rho), *trials.space.ranges["S"]).times - 1
-    enough = repeat.times
-    trials.allowance = np.inf
-    while enough - too_few > 1:
-        times = (too_few + enough) // 2
-        lines = violation._replace(scale=violation.scale._replace(repeat=repeat._replace(times=times)))
-        trials.artefacts = 0
-        try:
-            with suppress(Spent):
-                lines = trials.tried(Batch.joined([lines.batch] * _LEADERS), lines.scale)
-                _climbed(trials, lines)
-            too_few = times
-        except Found as found:
-            violation = found.small
-            enough = times

@@ -13,8 +13,9 @@ from npgverify.claims.claim import Claim
 from npgverify.deadlines import OutOfTime, until
 from npgverify.engines.batch import compiled_loops
 from npgverify.search.climbing import climb_from_draws
-from npgverify.search.following import followed, leaders_of, with_fewer_layers
+from npgverify.search.following import followed, leaders_of
 from npgverify.search.itineraries import Itinerary, has_wide_constant
+from npgverify.search.layer_shrinking import shrink_layers
 from npgverify.search.polishing import polished
 from npgverify.search.probing import probe
 from npgverify.search.simulation import PLAIN
@@ -29,7 +30,7 @@ def run_round(claim: Claim, space: Space, itinerary: Itinerary, deadlines: Deadl
         try:
             _search(trials)
         except Found as found:
-            with_fewer_layers(trials, found.small)
+            shrink_layers(trials, found.small)
         else:
             _probe(trials)
     return trials.report

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import bisect
+import itertools
 import math
 import random
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -15,16 +17,20 @@ from typing import Any
 import numpy as np
 
 from npgverify.claims.claim import Claim
+from npgverify.deadlines import require_time
+from npgverify.engines.batch import Batch
 from npgverify.rationals import fraction_text
 from npgverify.search.drafts import (
     Action,
     Candidate,
     Chances,
     Draft,
+    as_floats,
     batch_of,
     distribution,
     farthest_step,
     near,
+    once_for_each,
     rounded_table,
 )
 from npgverify.search.planning import is_quadratic
@@ -39,9 +45,13 @@ _PATIENCE = 3
 """Rounds in a row that may find nothing simpler."""
 _MOST_WORK = 5e5
 """Steps times states, over all rounds."""
-_CANDIDATES = 400
+_CANDIDATES = 240
+_FEWEST_CANDIDATES = 12
+_MOST_ENTRIES_REWRITTEN = 100_000
+"""In one round, by taking states out."""
 _STEPS_PER_ROUND = 4_000_000
 """Over all drafts. Where runs are long, only a spread of the drafts is tried, so that a round takes seconds."""
+_MOST_CORNERS = 4
 _BALL_TRIES = 25
 _COLUMN_TRIES = 12
 _ROUND_NUMBERS = [
@@ -51,13 +61,30 @@ _ROUND_NUMBERS = [
 _LADDER = sorted({x for n in _ROUND_NUMBERS for x in (n, 1 / n, 1 - 1 / n, 1 + 1 / n, -n)})
 
 
-def complexity(draft: Draft) -> tuple[int, int, int, float]:
+Enlarge = Callable[[Batch], Batch]
+Complexity = tuple[int, int, int, float]
+
+
+def complexity(draft: Draft) -> Complexity:
     """The order in which instances are simpler. k breaks ties."""
-    numbers = [draft.gamma, *draft.rho, *draft.parameters.values()]
-    numbers += [x for state in draft.states for action in state for x in (action.reward, *action.moves)]
-    numbers += [x for table in draft.tables.values() for x in table.flat]
-    length = sum(_length(abs(x.numerator)) + 2 * _length(x.denominator) + (x < 0) for x in numbers if x)
-    return draft.shape[0], draft.actions, draft.shape[1], round(length, 6)
+    return _complexities([draft])[0]
+
+
+def _complexities(drafts: list[Draft]) -> list[Complexity]:
+    of_action = once_for_each(lambda action: _length_of_all([action.reward, *action.moves]))
+    of_state = once_for_each(lambda state: sum(map(of_action, state)))
+    of_table = once_for_each(lambda table: _length_of_all(table.flat))
+
+    def length(draft: Draft) -> float:
+        of_numbers = _length_of_all([draft.gamma, *draft.rho, *draft.parameters.values()])
+        return of_numbers + sum(map(of_state, draft.states)) + sum(map(of_table, draft.tables.values()))
+
+    return [(len(one.states), one.actions, len(one.states[0]), round(length(one), 6)) for one in drafts]
+
+
+def _length_of_all(numbers: Iterable[Fraction]) -> float:
+    ratios = (number.as_integer_ratio() for number in numbers)
+    return sum(_length(abs(top)) + 2 * _length(bottom) + (top < 0) for top, bottom in ratios if top)
 
 
 @lru_cache(maxsize=4096)
@@ -66,12 +93,17 @@ def _length(whole: int) -> float:
     return math.log2(whole + 1) + 3 * (len(fraction_text(whole).rstrip("0")) - 1)
 
 
-def shrink(claim: Claim, found: Candidate, deadline: float = math.inf) -> Iterator[Candidate]:
-    """Yield ever simpler violations, each confirmed in balls."""
+def shrink(
+    claim: Claim, found: Candidate, deadline: float = math.inf, enlarge: Enlarge | None = None
+) -> Iterator[Candidate]:
+    """Yield ever simpler violations, each confirmed in balls.
+
+    With `enlarge` they are small instances that stand for large ones. They keep their states, and only floats judge.
+    """
     chooser = random.Random(0)
     failures = 0
     work = 0.0
-    space = space_of(claim)
+    space = replace(space_of(claim), size=found.draft.shape[0]) if enlarge else space_of(claim)
     longest = max(2 * found.k, 30 if is_quadratic(claim) else 1000)
     for _ in range(_ROUNDS):
         if failures >= _PATIENCE or work > _MOST_WORK or time.time() > deadline:
@@ -83,7 +115,7 @@ def shrink(claim: Claim, found: Candidate, deadline: float = math.inf) -> Iterat
         drafts = _neighbours(claim, found.draft, chooser, fewer_actions=fewer_actions)
         drafts = [one for one in drafts if space.size in (0, one.shape[0]) and space.width in (0, one.shape[1])]
         if found.score:
-            better = _best(claim, found, drafts, steps, deadline)
+            better = _best(claim, found, drafts, steps, deadline, enlarge)
         else:
             better = _best_in_balls(claim, found, drafts, steps, deadline)
         work += 0 if found.score else 4 * _BALL_TRIES * steps
@@ -98,18 +130,22 @@ def _largest_denominator(draft: Draft) -> int:
     return max(x.denominator for x in numbers)
 
 
-def _best(claim: Claim, found: Candidate, drafts: list[Draft], steps: int, deadline: float) -> Candidate | None:
+def _best(
+    claim: Claim, found: Candidate, drafts: list[Draft], steps: int, deadline: float, enlarge: Enlarge | None
+) -> Candidate | None:
     current = complexity(found.draft)
     by_shape = defaultdict(list)
-    for draft in drafts[:: 1 + len(drafts) * steps // _STEPS_PER_ROUND]:
-        if (key := complexity(draft)) <= current:
+    spread = drafts[:: 1 + len(drafts) * steps // _STEPS_PER_ROUND]
+    for key, draft in zip(_complexities(spread), spread, strict=True):
+        if key <= current:
             by_shape[draft.shape].append((key, draft))
     wanted = min(VISIBLE, found.score)
     tries = 0
     for shape in sorted(by_shape):
         if time.time() > deadline:
             break
-        table = scores(claim, batch_of(claim, [draft for _, draft in by_shape[shape]]), steps, found.lens)
+        batch = batch_of(claim, [draft for _, draft in by_shape[shape]])
+        table = scores(claim, enlarge(batch) if enlarge else batch, steps, found.lens)
         first = (table >= wanted).argmax(axis=0).tolist()
         ranked = sorted((by_shape[shape][i][0], first[i], i) for i in np.flatnonzero(table.max(axis=0) >= wanted))
         for key, k, i in ranked:
@@ -117,6 +153,8 @@ def _best(claim: Claim, found: Candidate, drafts: list[Draft], steps: int, deadl
                 break
             tries += 1
             _, draft = by_shape[shape][i]
+            if enlarge:
+                return Candidate(float(table[k, i]), draft, k, found.lens)
             outcome = draft.examined(claim, [k])
             if violation := outcome.violation:
                 return Candidate(float(table[k, i]), draft.as_far_as_read(violation.instance), k, found.lens, outcome)
@@ -142,13 +180,13 @@ def _best_in_balls(
 def _neighbours(claim: Claim, draft: Draft, chooser: random.Random, *, fewer_actions: bool) -> list[Draft]:
     """Single simplifications; several at once; and smaller models whose other numbers are tuned again."""
     smaller = [
-        *without_a_state(claim, draft),
+        *_with_fewer_states(claim, draft, chooser),
         *_without_a_column(claim, draft),
         *(_with_fewer_copies(draft) if fewer_actions else ()),
     ]
     edits = [*_edits(draft), *_table_edits(claim, draft, chooser)]
     drafts = [draft, *(_rounded(claim, draft, tolerance) for tolerance in (0.5, 0.2, 0.05, 0.01))]
-    share = _CANDIDATES // draft.shape[0]
+    share = max(_CANDIDATES // draft.shape[0], _FEWEST_CANDIDATES)
     drafts += chooser.sample(smaller, min(len(smaller), share))
     drafts += [_edited(draft, [edit]) for edit in chooser.sample(edits, min(len(edits), share))]
     drafts += [_edited(draft, chooser.choices(edits, k=chooser.choice([2, 3, 5]))) for _ in range(share * bool(edits))]
@@ -163,15 +201,30 @@ def _neighbours(claim: Claim, draft: Draft, chooser: random.Random, *, fewer_act
     return drafts
 
 
-def without_a_state(claim: Claim, draft: Draft) -> Iterator[Draft]:
+def _with_fewer_states(claim: Claim, draft: Draft, chooser: random.Random) -> Iterator[Draft]:
+    """A uniform start may be a hypothesis, so it may also stay uniform."""
+    size, width = draft.shape
+    most = 1 + _MOST_ENTRIES_REWRITTEN // (size**2 * width)
+    is_uniform = len(set(draft.rho)) == 1
+    for smaller in itertools.islice(without_a_state(claim, draft, chooser.sample(range(size), size)), most):
+        yield smaller
+        if is_uniform:
+            yield smaller._replace(rho=(Fraction(1, size - 1),) * (size - 1))
+
+
+def without_a_state(claim: Claim, draft: Draft, order: Iterable[int] | None = None) -> Iterator[Draft]:
     """Whatever led to the state leads to another."""
     size = len(draft.states)
-    for gone in range(size):
+    for gone in order or range(size):
         successors = {t for action in draft.states[gone] for t, chance in enumerate(action.moves) if chance}
         for heir in sorted(set(range(size) if size <= 5 else {0, size - 1, *successors}) - {gone}):
 
             def merged(chances: Chances, gone: int = gone, heir: int = heir) -> Chances:
-                return tuple(p + chances[gone] if t == heir else p for t, p in enumerate(chances) if t != gone)
+                row = list(chances)
+                if row[gone]:
+                    row[heir] += row[gone]
+                del row[gone]
+                return tuple(row)
 
             kept = draft.states[:gone] + draft.states[gone + 1 :]
             states = tuple(tuple(action._replace(moves=merged(action.moves)) for action in state) for state in kept)
@@ -218,6 +271,7 @@ Edit = tuple[tuple[Any, ...], Any]
 """Where, and the new value."""
 
 
+@lru_cache(maxsize=4096)
 def _simpler(value: Fraction) -> set[Fraction]:
     rounded = {near(float(value), tolerance) for tolerance in (1, 0.5, 0.2, 0.05, 0.01, 1e-3, 1e-5)}
     if value.denominator == 1 and value > 5:
@@ -241,11 +295,14 @@ def _edits(draft: Draft) -> Iterator[Edit]:
         reward: [x for x in sorted(_simpler(reward)) if 0 <= x <= 1] if reward != 1 else [Fraction(0)]
         for reward in rewards
     }
-    yield from ((("rewards", reward), x) for reward in rewards for x in options[reward])
+    for reward in rewards:
+        places = [(s, a) for s, state in enumerate(draft.states) for a, x in enumerate(state) if x.reward == reward]
+        yield from ((("reward", *places), x) for x in options[reward])
     for s, state in enumerate(draft.states):
+        require_time()
         for a, action in enumerate(state):
-            yield from ((("reward", s, a), x) for x in options.get(action.reward, []))
-            yield from ((("moves", s, a), row) for row in _simpler_rows(action.moves))
+            yield from ((("reward", (s, a)), x) for x in options.get(action.reward, []))
+            yield from ((("moves", (s, a)), row) for row in _simpler_rows(action.moves))
 
 
 def _table_edits(claim: Claim, draft: Draft, chooser: random.Random) -> Iterator[Edit]:
@@ -255,10 +312,12 @@ def _table_edits(claim: Claim, draft: Draft, chooser: random.Random) -> Iterator
 
 
 def _simpler_rows(row: Chances) -> list[Chances]:
-    if max(row) == 1:
+    support = [t for t, chance in enumerate(row) if chance]
+    if len(support) == 1:
         return []
-    points = [tuple(Fraction(t == u) for u in range(len(row))) for t, chance in enumerate(row) if chance]
-    rounded = [distribution(list(map(float, row)), tolerance) for tolerance in (1, 0.3, 0.05, 0.01)]
+    likeliest = sorted(support, key=row.__getitem__)[-_MOST_CORNERS:]
+    points = [distribution([t == u for u in range(len(row))], 1) for t in sorted(likeliest)]
+    rounded = [distribution(as_floats(row), tolerance) for tolerance in (1, 0.3, 0.05, 0.01)]
     return [*points, *(one for one in rounded if min(one) >= 0), (Fraction(1, len(row)),) * len(row)]
 
 
@@ -277,19 +336,17 @@ def _edited(draft: Draft, edits: list[Edit]) -> Draft:
         elif kind == "parameter":
             draft = draft._replace(parameters=draft.parameters | {place[0]: value})
         else:
-            states = [list(state) for state in draft.states]
-            if kind == "rewards":
-                states = [[x._replace(reward=value) if x.reward == place[0] else x for x in state] for state in states]
-            else:
-                states[place[0]][place[1]] = states[place[0]][place[1]]._replace(**{kind: value})
-            draft = draft._replace(states=tuple(map(tuple, states)))
+            states = list(draft.states)
+            for s, a in place:
+                states[s] = (*states[s][:a], states[s][a]._replace(**{kind: value}), *states[s][a + 1 :])
+            draft = draft._replace(states=tuple(states))
     return draft
 
 
 def _rounded(claim: Claim, draft: Draft, tolerance: float) -> Draft:
     def row(chances: Chances) -> Chances:
-        rounded = distribution(list(map(float, chances)), tolerance)
-        return rounded if min(rounded) >= 0 else chances
+        rounded = distribution(as_floats(chances), tolerance)
+        return rounded if all(chance.numerator >= 0 for chance in rounded) else chances
 
     states = tuple(
         tuple(Action(near(float(x.reward), tolerance), row(x.moves), x.copies) for x in state) for state in draft.states
