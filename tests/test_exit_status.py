@@ -9,7 +9,7 @@ import pytest
 
 import npgverify as npg
 from npgverify import api, workers
-from npgverify.search import falsifying
+from npgverify.search.findings import Findings
 
 COMMAND = [sys.executable, "-m", "npgverify"]
 
@@ -51,7 +51,7 @@ def test_a_lost_cluster_is_an_error(cli, monkeypatch):
 
     options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
     with LocalCluster(n_workers=1, threads_per_worker=1, silence_logs=50, **options) as cluster:
-        monkeypatch.setattr(falsifying._Search, "_record", lambda *_: cluster.close())
+        monkeypatch.setattr(Findings, "record", lambda *_: cluster.close())
         monkeypatch.setattr("npgverify.workers._CONNECT_SECONDS", 4)
         result = cli("falsify", "gap <= H", "--scheduler", cluster.scheduler_address)
     assert result.status == 2 and "Dask cluster" in result.err

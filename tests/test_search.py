@@ -8,8 +8,9 @@ import npgverify as npg
 from benchmarks import corpus
 from npgverify import Algorithm, Claim
 from npgverify.catalogue.papers import CLAIMS
-from npgverify.search import climbing, falsifying
+from npgverify.search import falsifying, rounds
 from npgverify.search.drafts import batch_of, draft_of
+from npgverify.search.findings import Findings
 from npgverify.search.sampling import Sampler
 from npgverify.search.simulation import scores
 from npgverify.search.space import space_of
@@ -111,10 +112,10 @@ def test_a_step_that_never_has_a_value_is_an_error(step):
 
 
 def test_an_interrupt_returns_the_best_so_far(monkeypatch):
-    def interrupted(claim, space, plan, deadline):
-        if plan.seed[1] == 1:
+    def interrupted(claim, space, itinerary, deadlines):
+        if itinerary.plan.seed[1:] == (1, 1):
             raise KeyboardInterrupt
-        return climbing.run_round(claim, space, plan, deadline)
+        return rounds.run_round(claim, space, itinerary, deadlines)
 
     monkeypatch.setattr(falsifying, "run_round", interrupted)
     verdict = npg.falsify("lemma-a.2-repaired")
@@ -131,7 +132,7 @@ def test_a_dask_cluster_gives_the_same_result_though_a_worker_dies(monkeypatch):
         Client(cluster) as client,
     ):
         victim, killed = min(client.run(os.getpid).values()), threading.Event()
-        record = falsifying._Search._record
+        record = Findings.record
 
         def record_then_kill(search, report):
             if not killed.is_set():
@@ -139,7 +140,7 @@ def test_a_dask_cluster_gives_the_same_result_though_a_worker_dies(monkeypatch):
                 os.kill(victim, 9)
             record(search, report)
 
-        monkeypatch.setattr(falsifying._Search, "_record", record_then_kill)
+        monkeypatch.setattr(Findings, "record", record_then_kill)
         assert npg.falsify("exact-rate", instances=16_000, scheduler=cluster.scheduler_address).to_json() == expected
         assert killed.is_set()
 

@@ -82,7 +82,7 @@ def test_a_hypothesis_that_cannot_be_settled_or_has_no_value_is_named():
         ("gap <= 0", ["exp(1000*H) > 1e400"], "refuted"),
         ("gap*1e400 <= H*1e400", [], "not-refuted"),
         ("gap <= 0", ["gamma == sqrt(1/2)"], "undecided"),
-        ("gap <= 0", ["gap <= -1e-400"], "undecided"),
+        ("gap <= 0", ["gap <= -1e-400"], "not-applicable"),
         ("sum(j, 0, 10^7*S, gap) <= 0", [], "undecided"),
         ("gap <= 1/(k - k)", [], "not-applicable"),
         ("eta > 0", ["eta == 1 - 2"], "not-applicable"),

@@ -97,15 +97,15 @@ def margin(relation: str, left: Array, right: Array) -> Array:
     result = left / right
     np.log(result, out=result)
     # Nearly always both sides are positive, so the other cases are worked out only where they occur.
-    odd = (left <= TINY) | (right <= TINY)
-    if odd.any():
+    if any(np.fmin.reduce(side, axis=None) <= TINY for side in (left, right)):
+        odd = (left <= TINY) | (right <= TINY)
         high, low = (np.broadcast_to(side, result.shape)[odd] for side in (left, right))
         difference = high - low
         apart = np.copysign(OUTRIGHT + np.log1p(np.abs(difference)), difference)
         sign = np.sign(low)
         fixed = np.where(high * sign > 0, result[odd] * sign, apart)
         result[odd] = np.where((np.abs(high) < TINY) & (np.abs(low) < TINY), 0, fixed)
-    equal = np.abs(result) <= EQUAL
+    equal = (result <= EQUAL) & (result >= -EQUAL)
     if relation == "!=":
         result = np.abs(result)
     elif relation == "==":

@@ -2,7 +2,7 @@
 
 A function marked `@compiled` is run once, on stand-ins for its arguments that record each operation for LLVM. So it
 reads as plain Python for one instance. Numba would do the same, but takes seconds to compile where this takes a few
-hundredths, and most searches are over by then. Operations are rounded one by one, so every processor agrees.
+hundredths, and most searches are over by then.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ _ROUNDER = 1.5 * 2**52
 _LOG_2_HEAD = 0.693145751953125
 """So short that its multiples are exact."""
 _LOG_2_TAIL = 1.4286068203094173e-06
-_TAYLOR_TERMS = 14
+_TAYLOR_DEGREE = 12
 """Of exp(x), for all the digits of a float up to |x| = log(2)/2."""
 
 
@@ -37,6 +37,8 @@ class Index:
     def __init__(self, code: Code, value: ir.Value | int) -> None:
         self.code = code
         self.value = _WHOLE(value) if isinstance(value, int) else value
+        self.known = value if isinstance(value, int) else None
+        """Its value, if that is part of the machine code."""
 
     def __add__(self, other: Index | int) -> Index:
         return Index(self.code, self.code.builder.add(self.value, self.code.index(other).value, flags=["nsw"]))
@@ -61,8 +63,8 @@ class Floats:
         self.code = code
         self.value = _FLOATS([float(value)] * LANES) if isinstance(value, float | int) else value
 
-    def _with(self, operation: Callable[[ir.Value, ir.Value], ir.Value], other: Floats | float) -> Floats:
-        return Floats(self.code, operation(self.value, self.code.floats(other).value))
+    def _with(self, operation: Callable[..., ir.Value], other: Floats | float) -> Floats:
+        return Floats(self.code, operation(self.value, self.code.floats(other).value, flags=["contract"]))
 
     def __add__(self, other: Floats | float) -> Floats:
         return self._with(self.code.builder.fadd, other)
@@ -97,8 +99,8 @@ class Floats:
         rounded = self * (1 / math.log(2)) + _ROUNDER
         n = rounded - _ROUNDER
         rest = self - n * _LOG_2_HEAD - n * _LOG_2_TAIL
-        series = self.code.floats(0)
-        for power in reversed(range(_TAYLOR_TERMS)):
+        series = self.code.floats(1 / math.factorial(_TAYLOR_DEGREE))
+        for power in reversed(range(_TAYLOR_DEGREE)):
             series = series * rest + 1 / math.factorial(power)
         exponent = builder.add(builder.bitcast(rounded.value, _WHOLES), _WHOLES([1023] * LANES))
         return series * Floats(self.code, builder.bitcast(builder.shl(exponent, _WHOLES([52] * LANES)), _FLOATS))
@@ -188,8 +190,11 @@ class Code:
     def only_if(self, condition: ir.Value) -> AbstractContextManager[object]:
         return self.builder.if_then(condition)
 
-    def range(self, stop: Index | int, start: Index | int = 0) -> Iterator[Index]:
-        """The body of a loop over it is recorded once."""
+    def range(self, stop: Index, start: Index | int = 0) -> Iterator[Index]:
+        """The body of a loop over it is recorded once, or once for each number if those are known."""
+        if stop.known is not None and isinstance(start, int):
+            yield from map(self.index, range(start, stop.known))
+            return
         builder = self.builder
         before = builder.block
         test, body, after = (builder.append_basic_block() for _ in range(3))
@@ -230,6 +235,8 @@ class Scratch(NamedTuple):
     """Asks for a table to work in, which each sixteen instances use in turn."""
 
     shape: tuple[int, ...]
+    is_unrolled: bool = False
+    """Whether loops over its last axis are written out, at the price of compiling again for each length."""
 
 
 Argument = np.ndarray | Scratch
@@ -241,6 +248,8 @@ class _Kind(NamedTuple):
     role: Literal["table", "scratch", "rows"]
     size: int
     """The width of rows, and else the number of axes without the instance."""
+    known: int | None = None
+    """The length of the last of those."""
 
 
 def compiled(function: Callable[..., None]) -> Callable[..., None]:
@@ -269,7 +278,7 @@ def compiled(function: Callable[..., None]) -> Callable[..., None]:
 
 def _kind_of(argument: Argument) -> _Kind:
     if isinstance(argument, Scratch):
-        return _Kind("scratch", len(argument.shape))
+        return _Kind("scratch", len(argument.shape), argument.shape[-1] if argument.is_unrolled else None)
     return _Kind("rows", argument.shape[1]) if argument.dtype.kind == "i" else _Kind("table", argument.ndim - 1)
 
 
@@ -312,6 +321,8 @@ def _stand_in(kind: _Kind, numbers: Iterator[Index], block: Index, blocks: Index
         return Rows(code, code.builder.inttoptr(address, _WHOLE.as_pointer()), next(numbers), kind.size)
     first = code.builder.inttoptr(address, _FLOAT.as_pointer())
     shape = [next(numbers) for _ in range(kind.size)]
+    if kind.known is not None:
+        shape[-1] = code.index(kind.known)
     if kind.role == "scratch":
         return Table(code, first, shape, code.index(LANES))
     return Table(code, code.builder.gep(first, [(block * LANES).value]), shape, blocks * LANES)

@@ -17,6 +17,7 @@ _TIE = 1e-12
 """Times H, the rounding of a value."""
 _SMALL_SYSTEM = 4
 """Up to so many states, NumPy solves a system in less time than it takes to call compiled code."""
+_LARGE_BLOCK_BYTES = 30_000_000
 _is_compiled = ContextVar("is_compiled", default=False)
 
 
@@ -26,6 +27,8 @@ def compiled_loops(*, wanted: bool = True) -> Iterator[None]:
 
     They round differently from NumPy. So the caller chooses, and a result never depends on what a process did before.
     """
+    # Once it has freed so large a block, glibc keeps smaller ones. Else each array of a batch is paged in afresh.
+    np.empty(_LARGE_BLOCK_BYTES, np.uint8)
     token = _is_compiled.set(wanted)
     try:
         yield

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +43,13 @@ def solve_compiled(systems: np.ndarray) -> np.ndarray:
     return solutions
 
 
+def copy(code: Code, source: Table, target: Table) -> None:
+    """The entries of a batch lie so far apart that they evict one another from the cache. Those of scratch do not."""
+    for row in code.range(target.shape[0]):
+        for column in code.range(target.shape[1]):
+            target[row, column] = source[row, column]
+
+
 class Model(NamedTuple):
     """With the tables in which its policies are evaluated."""
 
@@ -57,6 +65,16 @@ class Model(NamedTuple):
     pivots: Rows
     scalings: Rows
     updates: Rows
+
+    @staticmethod
+    def of(code: Code, arguments: Sequence[Table | Rows]) -> Model:
+        """From `model_arguments`."""
+        discounted, costs, *rest = arguments
+        model = Model._make([code, *rest])
+        assert isinstance(discounted, Table) and isinstance(costs, Table)
+        copy(code, discounted, model.discounted)
+        copy(code, costs, model.costs)
+        return model
 
     def evaluate(self) -> None:
         """The cost to come under `masses`: from each state, and into `losses` after each action."""
@@ -92,20 +110,25 @@ class Model(NamedTuple):
             self.masses[state, a] *= share
 
 
+def by_action(costs: np.ndarray) -> Scratch:
+    """Most instances have two actions."""
+    return Scratch(costs.shape[:-1], is_unrolled=costs.shape[1] == 2)
+
+
 def model_arguments(moves: np.ndarray, gamma: np.ndarray, costs: np.ndarray) -> tuple[Argument, ...]:
     """Those that a compiled function makes a `Model` of."""
     elimination = elimination_for(np.einsum("sanb->sn", moves) != 0)
     states, successors, _ = elimination.links.T
-    by_action = Scratch(costs.shape[:-1])
     discounted = moves[states, :, successors] * gamma
-    return discounted, costs, by_action, by_action, Scratch((elimination.entries,)), *elimination
+    scratch = map(by_action, (discounted, costs, costs, costs))
+    return discounted, costs, *scratch, Scratch((elimination.entries,)), *elimination
 
 
 @compiled
 def find_optimum(code: Code, noise: Table, values: Table, regrets: Table, *arguments: Table | Rows) -> None:
     """By policy iteration, from the uniform policy. After its first step a state changes only to gain `noise`."""
-    model = Model._make([code, *arguments])
-    size, width = regrets.shape
+    model = Model.of(code, arguments)
+    size, width = model.masses.shape
     for s in code.range(size):
         for a in code.range(width):
             model.masses[s, a] = 1

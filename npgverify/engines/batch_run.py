@@ -85,7 +85,7 @@ class BatchRun(ModelBatch):
         return augmented(self._discounted, self._regrets)
 
     def _run_compiled(self) -> None:
-        from npgverify.engines.batch_loops import model_arguments
+        from npgverify.engines.batch_loops import by_action, model_arguments
         from npgverify.engines.batch_steps import RUNNERS
 
         batch = self.batch
@@ -102,7 +102,7 @@ class BatchRun(ModelBatch):
             require_time()
             steps = schedule[min(first, len(schedule) - 1) :][:stride]
             parts = (history[first : first + stride] for history in histories)
-            RUNNERS[self.algorithm.kernel](*constants, steps, logits, *parts, *model)
+            RUNNERS[self.algorithm.kernel](*constants, steps, logits, by_action(logits), *parts, *model)
         self._now = self.steps
 
     def _run(self) -> None:

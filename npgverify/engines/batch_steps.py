@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from npgverify.arithmetic.floats import EQUAL, LEAST_LOGIT, NO_MASS, TINY
 from npgverify.arithmetic.lanes import Code, Floats, Index, Rows, Table, compiled
-from npgverify.engines.batch_loops import Model
+from npgverify.engines.batch_loops import Model, copy
 
 
 class Run(NamedTuple):
@@ -25,18 +25,24 @@ class Run(NamedTuple):
 def _play_softmax(run: Run) -> None:
     code = run.model.code
     logits = run.logits
-    size, width = logits.shape
+    size, width = run.model.masses.shape
     for s in code.range(size):
         top = code.greatest(width, lambda a: logits[s, a])
         for a in code.range(width):
             logits[s, a] -= top
-            run.model.masses[s, a] = logits[s, a].at_least(LEAST_LOGIT).exp()
+        if width.known == 2:  # one of them is 0, which saves an exponential
+            other = (logits[s, 0] + logits[s, 1]).at_least(LEAST_LOGIT).exp()
+            run.model.masses[s, 0] = code.where(logits[s, 0] < 0, other, 1)
+            run.model.masses[s, 1] = code.where(logits[s, 0] < 0, 1, other)
+        else:
+            for a in code.range(width):
+                run.model.masses[s, a] = logits[s, a].at_least(LEAST_LOGIT).exp()
         run.model.normalise(s)
 
 
 def _plain_step(run: Run, step: Floats) -> Floats:
     code = run.model.code
-    size, width = run.logits.shape
+    size, width = run.model.masses.shape
     for s in code.range(size):
         for a in code.range(width):
             run.logits[s, a] -= step * run.model.losses[s, a]
@@ -48,7 +54,7 @@ def _adaptive_step(run: Run, level: Floats) -> Floats:
     code = run.model.code
     masses = run.model.masses
     losses = run.model.losses
-    size, width = run.logits.shape
+    size, width = run.model.masses.shape
     needed = code.variable(level * 0)
     for s in code.range(size):
         least = run.model.least_loss(s)
@@ -83,6 +89,7 @@ def _runner(advance: Callable[[Run, Floats], Floats], *, moves_logits: bool = Tr
         log_shares: Table,
         multiple: Table,
         schedule: Table,
+        logits_outside: Table,
         logits: Table,
         gaps: Table,
         kept_masses: Table,
@@ -90,10 +97,11 @@ def _runner(advance: Callable[[Run, Floats], Floats], *, moves_logits: bool = Tr
         kept_steps: Table,
         *arguments: Table | Rows,
     ) -> None:
-        """As many steps as `gaps` has. The other histories keep what they have room for, and `logits` go on."""
-        model = Model._make([code, *arguments])
+        """As many steps as `gaps` has. The other histories keep what they have room for, and the logits go on."""
+        model = Model.of(code, arguments)
         run = Run(model, logits, copies, log_shares, multiple)
-        size, width = logits.shape
+        size, width = run.model.masses.shape
+        copy(code, logits_outside, logits)
         _play_softmax(run)
         for k in code.range(gaps.shape[0]):
             model.evaluate()
@@ -108,6 +116,7 @@ def _runner(advance: Callable[[Run, Floats], Floats], *, moves_logits: bool = Tr
             for s in code.range(size):
                 for a in code.range(width):
                     logits[s, a] = model.masses[s, a].log()
+        copy(code, logits, logits_outside)
 
     return run_steps
 

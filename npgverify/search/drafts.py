@@ -187,7 +187,7 @@ def draft_of(claim: Claim, batch: Batch, i: int, tolerance: float) -> Draft:
 
 def batch_of(claim: Claim, drafts: Sequence[Draft]) -> Batch:
     """The drafts must have one shape."""
-    in_floats = once_for_each(lambda action: [action.copies, *as_floats([action.reward, *action.moves])])
+    in_floats = once_for_each(_in_floats)
     actions = _stacked([[list(map(in_floats, state)) for state in draft.states] for draft in drafts])
     copies, reward, moves = (np.ascontiguousarray(actions[:, :, part]) for part in (0, 1, slice(2, None)))
     parameters = {
@@ -202,6 +202,10 @@ def batch_of(claim: Claim, drafts: Sequence[Draft]) -> Batch:
         tables[parameter.name] = BatchTable(parameter, _stacked(padded))
     rho = _stacked([as_floats(draft.rho) for draft in drafts])
     return Batch(reward, moves, copies, rho, _stacked(as_floats([draft.gamma for draft in drafts])), parameters, tables)
+
+
+def _in_floats(action: Action) -> list[float]:
+    return [action.copies, *as_floats([action.reward, *action.moves])]
 
 
 def as_floats(chances: Sequence[Fraction]) -> list[float]:

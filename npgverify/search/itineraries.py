@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from npgverify.search.planning import OPENING_ROUNDS, Plan, is_quadratic, most_s
 from npgverify.search.simulation import PLAIN, Lens, never_reaches_zero
 from npgverify.search.space import Space, number_at
 
-GLANCES = ((1, 12), (2, 12), (3, 12), (1, 100), (2, 60))
+_GLANCES = ((1, 12), (2, 12), (3, 12), (1, 100), (2, 60))
 """States and steps of the very first rounds. Most false claims fall to one, in a few hundredths of a second."""
 _GLANCE_BATCH = 256
 _GLANCE_BATCHES = 5
@@ -71,25 +72,35 @@ class Itinerary(NamedTuple):
         """A small number of instances is spread over several shapes, and not spent on the first."""
         plan = self.plan
         share = max(16, 2 ** int(math.log2(in_all / 8)))
-        allowance = int(min(plan.instances + _FURTHER_INSTANCES * self.goes_on, left, share))
+        goes_on = self.goes_on and share >= 2 * _FURTHER_INSTANCES
+        allowance = int(min(plan.instances + _FURTHER_INSTANCES * goes_on, left, share))
         batch = min(plan.batch, max(16, share // 4))
         plan = plan._replace(batch=batch, instances=max(batch, min(plan.instances, share)))
-        is_compiled = self.is_compiled and (in_all >= _LEAST_INSTANCES_TO_COMPILE or not is_small(plan))
-        return self._replace(plan=plan, allowance=allowance, is_compiled=is_compiled or self.repeat is not None)
+        is_compiled = self.is_compiled and (in_all >= _LEAST_INSTANCES_TO_COMPILE or not _is_small(plan))
+        return self._replace(
+            plan=plan, goes_on=goes_on, allowance=allowance, is_compiled=is_compiled or self.repeat is not None
+        )
 
 
-def glance(claim: Claim, space: Space, seed: int, number: int) -> Itinerary:
-    """A short round in NumPy, that only looks for a violation."""
-    size, steps = GLANCES[number]
-    plan = plan_round(claim, space.narrowed_towards("S", size), seed, number)
-    plan = plan._replace(
-        seed=(seed, number, 2),
-        steps=steps_within(claim, space, steps, plan.size),
-        batch=_GLANCE_BATCH,
-        instances=_GLANCE_BATCH * _GLANCE_BATCHES,
-        thorough=False,
-    )
-    return Itinerary(plan, Lens(plan.focus))
+def glances(claim: Claim, space: Space, seed: int) -> Iterator[Itinerary]:
+    """Short rounds in NumPy, that only look for a violation."""
+    for number, (size, steps) in enumerate(_GLANCES):
+        plan = plan_round(claim, space.narrowed_towards("S", size), seed, number)
+        plan = plan._replace(
+            seed=(seed, number, 2),
+            steps=steps_within(claim, space, steps, plan.size),
+            batch=_GLANCE_BATCH,
+            instances=_GLANCE_BATCH * _GLANCE_BATCHES,
+            thorough=False,
+        )
+        if _is_small(plan):
+            yield Itinerary(plan, Lens(plan.focus, has_wide_constant(claim)))
+
+
+def single_batch(claim: Claim, space: Space, number: int) -> Itinerary:
+    plan = plan_round(claim, space, 0, number)
+    count = min(plan.batch, _GLANCE_BATCH)
+    return Itinerary(plan._replace(batch=count, instances=count, thorough=False), Lens(plan.focus))
 
 
 def second_looks(claim: Claim, space: Space, seed: int, found: Candidate, *, is_compiled: bool) -> Iterator[Itinerary]:
@@ -101,7 +112,7 @@ def second_looks(claim: Claim, space: Space, seed: int, found: Candidate, *, is_
         yield Itinerary(plan._replace(thorough=False), found.lens, is_compiled, first_step=min(1, found.k))
 
 
-def is_small(plan: Plan) -> bool:
+def _is_small(plan: Plan) -> bool:
     return plan.size <= _LARGEST_DRAWN and plan.size * plan.steps <= _LARGEST_IN_NUMPY
 
 
@@ -127,7 +138,7 @@ def itinerary_of(claim: Claim, space: Space, seed: int, number: int, *, may_comp
     return Itinerary(
         _sized(claim, plan, repeat, lens, _SECONDS_OF_A_CLIMB / (2 if is_opening else 1)),
         lens,
-        is_compiled=may_compile or not is_small(plan) or repeat is not None,
+        is_compiled=may_compile or not _is_small(plan) or repeat is not None,
         repeat=repeat,
         guide=None if is_wide and not (guide and guide.from_outside) else guide,
         first_step=0 if guide else first_step,
@@ -149,7 +160,7 @@ def _repeated(claim: Claim, space: Space, plan: Plan, random: np.random.Generato
 
 def _with_many_columns(space: Space, plan: Plan, random: np.random.Generator) -> Plan:
     width = int(min(random.choice(_MANY_COLUMNS), space.ranges["A"][1]))
-    return plan._replace(size=int(max(space.ranges["S"][0], min(plan.size, random.integers(1, 4)))), width=width)
+    return plan._replace(size=int(max(space.ranges["S"][0], min(plan.size, int(random.integers(1, 4))))), width=width)
 
 
 def _sized(claim: Claim, plan: Plan, repeat: Repeat | None, lens: Lens, seconds: float) -> Plan:
@@ -179,6 +190,7 @@ def _may_underflow(claim: Claim) -> bool:
     return never_reaches_zero(claim) or any(part.op in ("exp", "^") for node in claim.nodes for part in node.walk())
 
 
+@lru_cache(maxsize=8)
 def has_wide_constant(claim: Claim) -> bool:
     """Such as exp(-1000), which plain floats take for 0."""
     parts = {part for node in claim.nodes for part in node.walk() if part.op in ("exp", "^", "number")}

@@ -49,13 +49,13 @@ def _go_on(trials: Trials, leaders: Lines) -> None:
     if trials.itinerary.lens.is_wide:
         _leave_wide_floats(trials, leaders)
     leaders = polished(trials, leaders)
-    before = trials.report.closest
+    closest = trials.report.closest
+    before = dict(closest)
     larger, has_grown = followed(trials, leaders)
     if larger.scale != leaders.scale or larger.batch.reward.shape != leaders.batch.reward.shape:
         polished(trials, larger)
-    closest = trials.report.closest
-    if has_grown and closest and closest is not before:
-        trials.report.closest = closest._replace(was_growing=True)
+    for kind, one in closest.items():
+        closest[kind] = one._replace(was_growing=has_grown and one is not before.get(kind))
 
 
 def _leave_wide_floats(trials: Trials, leaders: Lines) -> None:

@@ -71,9 +71,17 @@ def complexity(draft: Draft) -> Complexity:
 
 
 def _complexities(drafts: list[Draft]) -> list[Complexity]:
-    of_action = once_for_each(lambda action: _length_of_all([action.reward, *action.moves]))
-    of_state = once_for_each(lambda state: sum(map(of_action, state)))
-    of_table = once_for_each(lambda table: _length_of_all(table.flat))
+    @once_for_each
+    def of_action(action: Action) -> float:
+        return _length_of_all([action.reward, *action.moves])
+
+    @once_for_each
+    def of_state(state: tuple[Action, ...]) -> float:
+        return sum(map(of_action, state))
+
+    @once_for_each
+    def of_table(table: np.ndarray) -> float:
+        return _length_of_all(table.flat)
 
     def length(draft: Draft) -> float:
         of_numbers = _length_of_all([draft.gamma, *draft.rho, *draft.parameters.values()])

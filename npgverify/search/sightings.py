@@ -12,6 +12,7 @@ from npgverify.engines.batch import Batch
 from npgverify.search.drafts import TOLERANCES, Candidate, Draft, batch_of, draft_of
 from npgverify.search.simulation import Lens, scores
 
+_LONGEST_SHOWN = 2500
 _ABOUT_AS_CLOSE = 1.1
 """Simpler fractions may lower a score, which is negative, by this factor."""
 
@@ -26,6 +27,10 @@ class Closest(NamedTuple):
     was_growing: bool = False
     """Whether its last gain came from more states."""
 
+    @property
+    def is_long(self) -> bool:
+        return is_long(len(self.alone.rho), self.steps)
+
     def in_fractions(self, claim: Claim) -> Candidate:
         """In the simplest that keep it about as close."""
         drafts = ever_finer(claim, self.alone)
@@ -33,6 +38,11 @@ class Closest(NamedTuple):
         best = table.max(axis=0)
         chosen = int(np.argmax(best >= min(_ABOUT_AS_CLOSE * self.score, best.max())))
         return Candidate(float(best[chosen]), drafts[chosen], int(table[:, chosen].argmax()))
+
+
+def is_long(size: int, steps: int) -> bool:
+    """Whether balls may take too long over it, for what is only shown."""
+    return size * steps > _LONGEST_SHOWN
 
 
 class Example(NamedTuple):

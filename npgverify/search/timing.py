@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+import time
 from typing import NamedTuple
 
-_GRACE = 0.15
+_GRACE = 0.12
 """The share of the budget by which confirming and shrinking may go beyond it."""
 _LEAST_GRACE_SECONDS = 0.3
 _RUNS_TO_A_CERTIFICATE = 2.3
@@ -21,6 +22,10 @@ class Deadlines(NamedTuple):
     @staticmethod
     def of_budget(start: float, seconds: float) -> Deadlines:
         return Deadlines(start + seconds, start + seconds + max(_GRACE * seconds, _LEAST_GRACE_SECONDS))
+
+    def share_spent(self, seconds: float) -> float:
+        """Of a budget of so many."""
+        return 1 - (self.searching - time.time()) / seconds if seconds < math.inf else 0
 
     def confirming(self, now: float) -> float:
         """For a run in balls that starts now."""

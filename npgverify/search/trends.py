@@ -17,6 +17,7 @@ from npgverify.search.simulation import scores
 from npgverify.search.space import Space
 
 _FACTOR = 10.0
+_FAR = 1e4
 _AT_THE_END = 3
 """The last steps of a run serve claims that look ahead."""
 _ROUNDING = 1e-9
@@ -28,24 +29,29 @@ Move = Callable[[float], Batch]
 def improving(claim: Claim, space: Space, closest: Closest) -> dict[str, str]:
     """For each such quantity, 'up' or 'down'.
 
-    Going back must lose, and going on must not. So an interior summit is not named, but an end of a range is.
+    Going back must lose, and going on must not. So a summit is not named, but an end of a range is. On a ridge any one
+    change loses, so a quantity that has gone very far is named too.
     """
     with np.errstate(all="ignore"):
         table = without_equalities(scores(claim, closest.alone, closest.steps, closest.lens))[:, 0]
         k = int(table.argmax())
         directions = {"S": "up"} if closest.was_growing else {}
-        for name, move in _moves(claim, space, closest.alone):
+        for name, value, move in _moves(claim, space, closest.alone):
             both = Batch.joined([move(1 / _FACTOR), move(_FACTOR)])
             lower, higher = scores(claim, both, closest.steps, closest.lens)[k]
-            for direction, behind, ahead in (("up", lower, higher), ("down", higher, lower)):
-                if np.isfinite(behind) and is_a_gain(behind, table[k]) and ahead >= table[k] - _ROUNDING:
+            ways = ("up", lower, higher, value > _FAR), ("down", higher, lower, 0 < value < 1 / _FAR)
+            for direction, behind, ahead, is_far in ways:
+                if np.isfinite(behind) and is_a_gain(behind, table[k]) and (is_far or ahead >= table[k] - _ROUNDING):
                     directions[name] = direction
-        if closest.steps - _AT_THE_END <= k < space.ranges["k"][1] and is_a_gain(table[: k // 2 + 1].max(), table[k]):
+        is_late = min(closest.steps - _AT_THE_END, _FAR) <= k < space.ranges["k"][1]
+        earlier = table[: k // 2 + 1].max()
+        if is_late and np.isfinite(earlier) and is_a_gain(earlier, table[k]):
             directions["k"] = "up"
     return directions
 
 
-def _moves(claim: Claim, space: Space, alone: Batch) -> Iterator[tuple[str, Move]]:
+def _moves(claim: Claim, space: Space, alone: Batch) -> Iterator[tuple[str, float, Move]]:
+    """With the present value of each, which for γ is its odds."""
     size, width, _ = alone.reward.shape
     sampler = Sampler(claim, space, size, width, 0, np.random.default_rng(0))
 
@@ -61,10 +67,11 @@ def _moves(claim: Claim, space: Space, alone: Batch) -> Iterator[tuple[str, Move
         return lambda factor: replace(alone, parameters=alone.parameters | {name: value * factor ** np.sign(value)})
 
     if claim.needs_mdp:
-        yield from (("A", actions), ("gamma", discount))
+        yield "A", alone.copies[0].sum(), actions
+        yield "gamma", alone.gamma[0] / (1 - alone.gamma[0]), discount
     for name in claim.free_numbers:
         if claim.declared[name].kind is Kind.REAL and name not in space.domains:
-            yield name, parameter(name)
+            yield name, alone.parameters[name][0], parameter(name)
 
 
 def in_words(directions: dict[str, str]) -> str:

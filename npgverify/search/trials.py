@@ -22,7 +22,7 @@ from npgverify.search.guides import has_a_count
 from npgverify.search.itineraries import Itinerary
 from npgverify.search.probing import Probes
 from npgverify.search.sampling import Sampler
-from npgverify.search.sightings import Closest, Example, without_equalities
+from npgverify.search.sightings import Closest, Example, is_long, without_equalities
 from npgverify.search.simulation import UNMET, Simulation
 from npgverify.search.space import Space
 from npgverify.search.timing import Deadlines
@@ -78,9 +78,10 @@ class Report:
     """A violation that balls have confirmed."""
     unconfirmed: int | None = None
     """The k of a violation in floats for which balls had no time."""
-    closest: Closest | None = None
+    closest: dict[bool, Closest] = field(default_factory=dict)
+    """Among the long runs, and among the others."""
     example: Example | None = None
-    probes: Probes = field(default_factory=Probes)
+    probes: Probes | None = None
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
 
 
@@ -200,14 +201,15 @@ class Trials:
             widen(report.ranges, name, float(np.fmin.reduce(values)), float(np.fmax.reduce(values)))
 
     def _note_closest(self, batch: Batch, scores: np.ndarray, best: np.ndarray, scale: Scale) -> None:
-        closest = self.report.closest
+        kind = is_long(len(batch.rho), scale.steps)
+        closest = self.report.closest.get(kind)
         to_beat = closest.score if closest else UNMET
         if best.max() > to_beat:
             best = _without_equalities(scores, best).max(axis=0)
             i = int(best.argmax())
             if best[i] > to_beat:
                 alone = batch.take(np.array([i]))
-                self.report.closest = Closest(float(best[i]), alone, scale.steps, self.itinerary.lens)
+                self.report.closest[kind] = Closest(float(best[i]), alone, scale.steps, self.itinerary.lens)
 
     def _is_confirmed(self, batch: Batch, scores: np.ndarray, i: int) -> bool:
         best = scores.max()
