@@ -92,6 +92,8 @@ def _without_violation(
         alone = f"Floats could not evaluate the claim, so only {probes.met:,} points were tried, in balls."
         trend = [] if directions is None else [in_words(directions)]
         return NOT_REFUTED, [*(trend if findings.met else [alone]), "Finding no counterexample is not a proof."]
+    if findings.lacked_time:
+        return UNDECIDED, ["Undecided, because the budget ended before balls had run one that meets the hypotheses."]
     if findings.met:
         return UNDECIDED, ["Undecided, because balls did not confirm that any of them meets the hypotheses."]
     if probes.unsettled:

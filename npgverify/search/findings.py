@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-
 from npgverify.claims.claim import Claim
 from npgverify.deadlines import OutOfTime, until
 from npgverify.search.boxes import Boxed, boxed
@@ -41,6 +39,8 @@ class Findings:
         self.probed_rounds = 0
         self.is_met = False
         """Whether balls have shown that some point meets the hypotheses."""
+        self.lacked_time = False
+        """To show that."""
         self._examples_tried = 0
 
     @property
@@ -82,5 +82,8 @@ class Findings:
         self._examples_tried += 1
         # Floats that have misled so often will mostly do so again, and are then asked ever more seldom.
         if self._examples_tried <= _MOST_EXAMPLES or self._examples_tried.bit_count() <= 2:
-            with suppress(OutOfTime), until(self.deadlines.finishing):
-                self.is_met = example.is_confirmed(self.claim)
+            try:
+                with until(self.deadlines.finishing):
+                    self.is_met = example.is_confirmed(self.claim)
+            except OutOfTime:
+                self.lacked_time = True

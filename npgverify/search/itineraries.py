@@ -45,6 +45,8 @@ _SECONDS_OF_A_SECOND_LOOK = 0.02
 _GENERATIONS = 30
 _FEWEST_GENERATIONS = 4
 _BATCHES = [2048, 1024, 512, 256, 128, 64, 32, 16]
+_MOST_ENTRIES = 2e7
+"""Of one table over a whole run, for the sake of memory."""
 _FURTHER_INSTANCES = 15_000
 """Under a limit on instances, so many are set aside for what follows a climb."""
 _LONGEST_COMPILED_RUN = 200_000
@@ -172,6 +174,8 @@ def _sized(claim: Claim, plan: Plan, repeat: Repeat | None, lens: Lens, seconds:
 
     enough = min(_GENERATIONS, generations(_BATCHES[-1]) / 2)
     batch = next(count for count in _BATCHES if generations(count) >= enough)
+    while batch > 1 and batch * size * plan.width * plan.steps > _MOST_ENTRIES:
+        batch //= 2
     return plan._replace(batch=batch, instances=batch * max(_FEWEST_GENERATIONS, int(generations(batch))))
 
 
