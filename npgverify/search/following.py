@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -16,6 +17,8 @@ from npgverify.search.trials import Lines, Scale, Trials
 
 _SECONDS = 1.0
 """Of all stages together, as `seconds_of_batch` reckons them."""
+_SECONDS_FOR_GROWTH = 0.25
+"""Added each time that more states help."""
 _PATIENCE = 2
 """Stages in a row at which being larger may fail to help."""
 _LEADERS = 4
@@ -47,7 +50,9 @@ def followed(trials: Trials, lines: Lines) -> tuple[Lines, bool]:
     failures = 0
     has_grown = False
     while failures < _PATIENCE and trials.seconds < last_second:
-        options = [settled(trials, one, _BROOD) for one in _within_means(trials, _larger(trials, lines))]
+        # More of the layers that have just helped come first, and alone.
+        candidates = itertools.islice(_larger(trials, lines), 1 if has_grown and not failures else None)
+        options = [settled(trials, one, _BROOD) for one in _within_means(trials, candidates)]
         if not options:
             break
         larger = climbed(trials, max(options, key=partial(_promise, lines)))
@@ -59,7 +64,8 @@ def followed(trials: Trials, lines: Lines) -> tuple[Lines, bool]:
         failures = 0 if is_better else failures + 1
         if is_better:
             has_grown = larger.scale.size(larger.batch) > lines.scale.size(lines.batch)
-            lines = larger
+            lines = _without_late_steps(trials, larger)
+            last_second += _SECONDS_FOR_GROWTH * has_grown
         else:
             has_grown &= lines.scale.size(lines.batch) > trials.space.ranges["S"][1] / 2
     return lines, has_grown
@@ -71,13 +77,19 @@ def leaders_of(trials: Trials, lines: Lines) -> Lines:
     steps, repeat, first = lines.scale
     if first > 1 and lines.peaks[0] <= first:
         lines = settled(trials, lines._replace(scale=Scale(steps, repeat, 1)), _BROOD)
-    fewer = min(steps, _steps_around_peaks(trials, lines))
-    tables = {key: table._replace(entries=table.entries[: fewer + 1]) for key, table in lines.batch.tables.items()}
-    return lines._replace(batch=replace(lines.batch, tables=tables), scale=lines.scale._replace(steps=fewer))
+    lines = _without_late_steps(trials, lines)
+    read = lines.scale.steps + 1
+    tables = {key: table._replace(entries=table.entries[:read]) for key, table in lines.batch.tables.items()}
+    return lines._replace(batch=replace(lines.batch, tables=tables))
+
+
+def _without_late_steps(trials: Trials, lines: Lines) -> Lines:
+    fewer = min(lines.scale.steps, _steps_around_peaks(trials, lines))
+    return lines._replace(scale=lines.scale._replace(steps=fewer))
 
 
 def _steps_around_peaks(trials: Trials, lines: Lines) -> int:
-    wanted = int(_PEAK_MOVES_BY * lines.peaks.max()) + 3
+    wanted = int(_PEAK_MOVES_BY * lines.best(2).peaks.max()) + 3
     return steps_for(trials.claim, trials.space, wanted, lines.scale.size(lines.batch))
 
 
@@ -144,6 +156,6 @@ def _with_more_steps(trials: Trials, lines: Lines) -> Iterator[Lines]:
     lines = lines._replace(scale=lines.scale._replace(steps=longer))
     if 2 * lines.peaks.max() > steps:
         yield lines
-    if "eta" in trials.claim.free_numbers and lines.peaks.max() > 0:
+    if "eta" in trials.claim.free_numbers and lines.best(1).peaks[0] > 1:
         parameters = lines.batch.parameters
         yield lines._replace(batch=replace(lines.batch, parameters=parameters | {"eta": parameters["eta"] / _LONGER}))

@@ -43,7 +43,7 @@ _LARGEST_WIDE = 5
 _SECONDS_OF_A_CLIMB = 0.1
 _SECONDS_OF_A_SECOND_LOOK = 0.02
 _GENERATIONS = 30
-_FEWEST_GENERATIONS = 4
+_FEWEST_GENERATIONS = 6
 _BATCHES = [2048, 1024, 512, 256, 128, 64, 32, 16]
 _MOST_ENTRIES = 2e7
 """Of one table over a whole run, for the sake of memory."""
@@ -138,7 +138,7 @@ def itinerary_of(claim: Claim, space: Space, seed: int, number: int, *, may_comp
     late = [0, 2] if ends_quickly else [plan.steps // 10, plan.steps // 2]
     first_step = min(int(random.choice([0, 0, 1, *late])), int(space.ranges["k"][1]))
     return Itinerary(
-        _sized(claim, plan, repeat, lens, _SECONDS_OF_A_CLIMB / (2 if is_opening else 1)),
+        _sized(claim, plan, repeat, lens, _SECONDS_OF_A_CLIMB * _effort(claim, number, random)),
         lens,
         is_compiled=may_compile or not _is_small(plan) or repeat is not None,
         repeat=repeat,
@@ -147,6 +147,12 @@ def itinerary_of(claim: Claim, space: Space, seed: int, number: int, *, may_comp
         keep_gamma=random.random() < 0.5,
         goes_on=may_compile and not is_opening,
     )
+
+
+def _effort(claim: Claim, number: int, random: np.random.Generator) -> float:
+    """A climb has further to go over tables, and each step of an update by formula takes longer."""
+    is_slow = bool(claim.free_tables) or (claim.needs_run and not has_compiled_run(claim.rule))
+    return (0.5 if number < OPENING_ROUNDS else float(random.choice([1, 1, 1, 3]))) * (1 + 2 * is_slow)
 
 
 def _repeated(claim: Claim, space: Space, plan: Plan, random: np.random.Generator) -> tuple[Plan, Repeat | None]:
