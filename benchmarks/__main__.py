@@ -1,4 +1,4 @@
-"""python -m benchmarks [speed] [scaling] [search] [release] [formulas] [wide] [proofs] [constants] [catalogue]
+"""python -m benchmarks [speed] [scaling] [search] [release] [formulas] [rivals] [proofs] [constants] [catalogue]
 
 With no argument it runs speed and scaling.
 """
@@ -9,7 +9,7 @@ import platform
 import sys
 import warnings
 
-PARTS = ("speed", "scaling", "search", "release", "formulas", "wide", "proofs", "constants", "catalogue")
+PARTS = ("speed", "scaling", "search", "release", "formulas", "rivals", "proofs", "constants", "catalogue")
 
 
 def main() -> None:

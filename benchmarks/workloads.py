@@ -3,7 +3,10 @@
 import sys
 import time
 import warnings
+from contextlib import nullcontext
 from functools import cache, partial
+
+import numpy as np
 
 import npgverify
 from npgverify import Algorithm, families
@@ -18,6 +21,23 @@ def run(states, actions, steps, engine, **options):
 
 def search(text, instances, **options):
     assert npgverify.falsify(text, instances=instances, **options).verdict == "not-refuted"
+
+
+def score(size, steps, count):
+    """Draw instances, find their optima, run them and score the claim, as the search does for each batch."""
+    from npgverify.search.sampling import Sampler
+    from npgverify.search.simulation import scores
+    from npgverify.search.space import space_of
+
+    try:
+        from npgverify.engines.batch import compiled_loops
+    except ImportError:  # the last release
+        compiled_loops = nullcontext
+    claim = npgverify.Claim("gap <= (log(A)/eta + H^2)/k", ["k >= 1", "A == 2"], parameters={"eta": 1})
+    sampler = Sampler(claim, space_of(claim), size, 2, steps, np.random.default_rng(0))
+    with compiled_loops():
+        for _ in range(5):
+            scores(claim, sampler.sample(count), steps)
 
 
 WORK = {
@@ -37,8 +57,14 @@ WORK = {
     "`check` at each state and action": lambda: npgverify.check("Q <= Q[k+1]", model(10, 4), 40),
     "`falsify`, constant step": partial(search, ONE_OVER_K, 150_000, given="k >= 1"),
     "`falsify`, adaptive step": partial(search, "sup_gap[k+1] <= (gamma + exp(-1))*sup_gap", 100_000, adaptive="1"),
-    "`audit`": npgverify.audit,
 }
+FASTER = {
+    "`audit`": npgverify.audit,
+    "Search's instance-steps, 2,048 of 3×2, 200 steps": partial(score, 3, 200, 2048),
+    "Search's instance-steps, 64 of 3×2, 3,000 steps": partial(score, 3, 3000, 64),
+    "Search's instance-steps, 256 of 12×2, 20 steps": partial(score, 12, 20, 256),
+}
+"""What must now take a third of the time."""
 
 
 def serve() -> None:
@@ -46,7 +72,7 @@ def serve() -> None:
     warnings.simplefilter("ignore")
     for line in sys.stdin:
         start = time.process_time()
-        WORK[line.strip()]()
+        (WORK | FASTER)[line.strip()]()
         print(time.process_time() - start, flush=True)
 
 

@@ -96,16 +96,24 @@ class Fitting:
 
     def fitted(self, batch: Batch) -> Batch:
         """It shares its dictionary of parameters with the batch."""
-        for constraint in self._constraints:
-            margins = self._margins(constraint, batch)
-            for pull in constraint.pulls:
-                if (margins > 0).all():
-                    break
-                at_most = self._margins(constraint, pull(batch, np.ones(len(batch))))
-                is_mended = ~(margins > 0) & (at_most > 0)
-                if is_mended.any():
-                    batch = pull(batch, np.where(is_mended, self._least_strength(constraint, pull, batch), 0))
-                    margins = np.where(is_mended, at_most, margins)
+        for position, constraint in enumerate(self._constraints):
+            batch = self._mended(batch, constraint, self._constraints[:position])
+        return batch
+
+    def _mended(self, batch: Batch, constraint: _Constraint, earlier: list[_Constraint]) -> Batch:
+        """By the first pull that does so, and spoils none of the earlier constraints."""
+        is_broken = ~(self._margins(constraint, batch) > 0)
+        for pull in constraint.pulls:
+            if not is_broken.any():
+                break
+            is_mended = is_broken & (self._margins(constraint, pull(batch, np.ones(len(batch)))) > 0)
+            if not is_mended.any():
+                continue
+            strength = self._least_strength(constraint, pull, batch)
+            for other in (other for other in earlier if pull in other.pulls):
+                is_mended &= self._margins(other, pull(batch, strength)) > 0
+            batch = pull(batch, np.where(is_mended, strength, 0))
+            is_broken &= ~is_mended
         return batch
 
     def _margins(self, constraint: _Constraint, batch: Batch) -> np.ndarray:
