@@ -10,7 +10,7 @@ from npgverify.catalogue.papers import ENTRIES
 from npgverify.claims import remarks
 from npgverify.claims.claim import Claim
 from npgverify.claims.naming import MODIFIED
-from npgverify.claims.verdict import NOT_APPLICABLE, PROVED, REFUTED, Verdict
+from npgverify.claims.verdict import NOT_APPLICABLE, NOT_REFUTED, PROVED, REFUTED, UNDECIDED, Verdict
 from npgverify.derivation.derivation import Derivation
 from npgverify.derivation.establishing import Establisher, background, meaning_of, result_of
 from npgverify.derivation.inference import Attempt, Inference, infer, is_contradictory, meets_setting_of
@@ -62,7 +62,9 @@ def verify(claim: Claim, budget: float | None, seed: int, jobs: int) -> Verdict:
             return verdict
         obstacle = obstacle or reason
         if (left := deadline - time.monotonic()) > 0:
-            searched = falsify(claim, left * searching_share, None, (seed + number - 1) % 2**64, jobs)
+            again = falsify(claim, left * searching_share, None, (seed + number - 1) % 2**64, jobs)
+            had_no_time = again.verdict == UNDECIDED and not again.search.get("interrupted")
+            searched = searched if had_no_time and searched.verdict == NOT_REFUTED else again
     if searched.verdict == REFUTED:
         return searched
     return searched.noting(f"No proof was found{': ' + obstacle if obstacle else ''}.")

@@ -21,7 +21,8 @@ class Deadlines(NamedTuple):
 
     @staticmethod
     def of_budget(start: float, seconds: float) -> Deadlines:
-        return Deadlines(start + seconds, start + seconds + max(_GRACE * seconds, _LEAST_GRACE_SECONDS))
+        grace = max(_GRACE * seconds, _LEAST_GRACE_SECONDS)
+        return Deadlines(start + max(seconds, _LEAST_GRACE_SECONDS / 2), start + seconds + grace)
 
     def share_spent(self, seconds: float) -> float:
         """Of a budget of so many."""
