@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache, reduce
 from operator import add, mul
 
 import mpmath
-from flint import arb, fmpq
-from mpmath.libmp import from_man_exp, mpf_exp, mpf_mul, mpf_sum, to_fixed
+from flint import arb, fmpq, fmpz_mat
+from mpmath.libmp import from_man_exp, mpf_exp, mpf_mul, mpf_sum
 
 from npgverify.arithmetic.balls import Number
 from npgverify.arithmetic.decimals import to_mpf
@@ -32,14 +32,22 @@ class BallNumbers:
         mantissa, exponent = value.mid().man_exp()
         return int(mantissa.bit_length() + exponent)
 
-    def fixed(self, values: Iterable[Number], places: int) -> list[int]:
-        """Each value times 2^places, roughly, as an integer."""
-        unit = arb((1, places))
-        return [int((value * unit).mid().floor().mid().unique_fmpz()) for value in values]
+    def accuracy(self, value: Number) -> int:
+        """How many of its leading bits mean anything."""
+        return max(0, int(value.rel_accuracy_bits()))
 
-    def unfixed(self, wholes: Iterable[int], places: int) -> list[Number]:
-        unit = arb((1, -places))
-        return [unit * whole for whole in wholes]
+    def power_of_two(self, exponent: int) -> Number:
+        return _power_of_two(exponent)
+
+    def integers(self, column: fmpz_mat) -> list[Number]:
+        """Its entries, in a form that these numbers can be multiplied by."""
+        entries: list[Number] = column.entries()
+        return entries
+
+
+@lru_cache(maxsize=256)
+def _power_of_two(exponent: int) -> arb:
+    return arb((1, exponent))
 
 
 @lru_cache(maxsize=8)
@@ -75,9 +83,11 @@ class MpNumbers(BallNumbers):
     def magnitude(self, value: Number) -> int:
         return int(self._context.mag(value)) if value else 0
 
-    def fixed(self, values: Iterable[Number], places: int) -> list[int]:
-        raw = [value._mpf_ for value in values]
-        return [int(to_fixed(number, places)) if number[2] + number[3] > -places else 0 for number in raw]
+    def accuracy(self, value: Number) -> int:
+        return self.bits
 
-    def unfixed(self, wholes: Iterable[int], places: int) -> list[Number]:
-        return [self._context.make_mpf(from_man_exp(whole, -places, self.bits)) for whole in wholes]
+    def power_of_two(self, exponent: int) -> Number:
+        return self._context.make_mpf(from_man_exp(1, exponent))
+
+    def integers(self, column: fmpz_mat) -> list[Number]:
+        return list(map(int, column.entries()))
