@@ -13,10 +13,12 @@ from functools import cached_property
 from flint import arb, fmpq
 
 from npgverify import limits
-from npgverify.arithmetic.balls import ONE, ZERO, Number, Undefined, Unsettled
+from npgverify.arithmetic.balls import ONE, ZERO, Number, Undefined, Unsettled, is_zero
 from npgverify.deadlines import require_time
-from npgverify.engines.frames import Frame, Tie
+from npgverify.engines.frames import Frame, Tie, softmax_step
 from npgverify.engines.kernels import KERNELS
+from npgverify.engines.kernels.softmax import Softmax
+from npgverify.engines.leaping import LONGEST_LEAP, SHORTEST_LEAP, leap, watched_classes
 from npgverify.engines.numbers import BallNumbers
 from npgverify.engines.policy_values import ByMove, Evaluation, evaluate_exactly
 from npgverify.engines.reduction import Reduced
@@ -33,6 +35,8 @@ _FEW_FRAMES = 32
 _MANY_FRAMES = 10_000
 _MOVES_KEPT = 1_000_000
 """Some hundred megabytes."""
+_LONGEST_STRIDE = 16
+"""Steps that are taken with no book-keeping between them."""
 
 
 class BallRun:
@@ -74,6 +78,10 @@ class BallRun:
 
     def advance(self, frame: Frame) -> Frame:
         raise NotImplementedError
+
+    def towards(self, frame: Frame, k: int) -> Frame:
+        """A later frame that is not past k. The frames in between are not wanted."""
+        return self.advance(frame)
 
     def step_of(self, frame: Frame) -> Number:
         raise Undefined("eta_k, which this algorithm does not have")
@@ -137,10 +145,12 @@ class BallRun:
         while frame.k < k:
             require_time()
             self._latest = frame
-            frame = self.advance(frame)
-            self._recent.append(frame)
             if is_going_back:  # as in gap[k - j], whose next term is one step earlier again
+                frame = self.advance(frame)
                 self.keep(frame)
+            else:
+                frame = self.towards(frame, k)
+            self._recent.append(frame)
         self.last_reached = max(self.last_reached, k)
         return frame
 
@@ -205,6 +215,27 @@ class KernelRun(BallRun):
 
     def advance(self, frame: Frame) -> Frame:
         return self._kernel.in_balls(self, frame) if self.model.size else frame.repeated()
+
+    def towards(self, frame: Frame, k: int) -> Frame:
+        count = min(k - 1 - frame.k, LONGEST_LEAP)  # a claim that reads iterate k often reads the one before
+        if count < SHORTEST_LEAP or not self._has_steps_alike():
+            return self.advance(frame)
+        step = arb(self.schedule.constant)
+        if self._watched is not None:
+            return leap(frame, count, step, self._watched, self.evaluation)
+        for _ in range(min(count, _LONGEST_STRIDE)):
+            frame = softmax_step(frame, step, self.evaluation)
+        return frame
+
+    def _has_steps_alike(self) -> bool:
+        """Whether each is NPG's, with one and the same η. The kernels that are built on NPG's take other steps."""
+        step = self.schedule.constant
+        is_moving = self.model.size > 0 and step is not None and not is_zero(step)
+        return is_moving and type(self._kernel) is Softmax and self.trouble is None
+
+    @cached_property
+    def _watched(self) -> set[int] | None:
+        return watched_classes(self.model)
 
     def step_of(self, frame: Frame) -> Number:
         if self.algorithm.formula is None:

@@ -75,32 +75,45 @@ class Frame:
 
 def softmax_step(frame: Frame, step: Number, evaluation: Evaluation) -> Frame:
     """π·exp(ηQ), normalised, in the evaluation's numbers."""
+    return softmax_frame(frame.k + 1, frame, step, frame.losses, evaluation)
+
+
+def softmax_frame(k: int, earlier: Frame, step: Number, all_losses: ByMove, evaluation: Evaluation) -> Frame:
+    """Iterate k, whose logits are the earlier ones less `step` times these losses."""
     exp = evaluation.numbers.exp
     zero = evaluation.zero
     one = evaluation.one
+    is_positive = zero.__lt__
     table = []
     leaders = []
     pi = []
-    for old, leader, losses in zip(frame.logits, frame.leaders, frame.losses, strict=False):
+    for old, leader, losses in zip(earlier.logits, earlier.leaders, all_losses, strict=False):
         if len(old) == 1:
             logits = old
             shares = [one]
         else:
             base = losses[leader]
-            logits = [zero if c == leader else z - step * (losses[c] - base) for c, z in enumerate(old)]
-            top = max(logits)  # any leader is valid, so an unsound maximum does no harm
-            if top > zero:
-                leader = next(c for c, z in enumerate(logits) if z is top)
-                logits = [z - top for z in logits]
-                logits[leader] = zero
-            weights = [exp(z) for z in logits if z is not zero]
+            logits = []  # of the other moves, until the leader's 0 is put in
+            for c, z in enumerate(old):
+                if c != leader:
+                    logits.append(z - step * (losses[c] - base))
+            if any(map(is_positive, logits)):
+                leader, logits = _overtaken([*logits[:leader], zero, *logits[leader:]])
+            weights = list(map(exp, logits))
             scale = one / sum(weights, one)
-            shares = [weight * scale for weight in weights]
+            shares = list(map(scale.__mul__, weights))
+            logits.insert(leader, zero)
             shares.insert(leader, scale)
         table.append(logits)
         leaders.append(leader)
         pi.append(shares)
-    following = Frame(frame.k + 1, pi, *evaluation(pi))
+    following = Frame(k, pi, *evaluation(pi))
     following.logits = table
     following.leaders = leaders
     return following
+
+
+def _overtaken(logits: list[Number]) -> tuple[int, list[Number]]:
+    """The new leader, and the other logits relative to its own."""
+    leader = max(range(len(logits)), key=logits.__getitem__)  # any leader is valid, so an unsound maximum does no harm
+    return leader, [z - logits[leader] for c, z in enumerate(logits) if c != leader]

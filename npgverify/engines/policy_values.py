@@ -11,6 +11,7 @@ from flint import fmpq
 from npgverify.arithmetic.balls import Number
 from npgverify.engines.dense import DenseSolver
 from npgverify.engines.numbers import BallNumbers
+from npgverify.engines.recording import Recording
 from npgverify.engines.reduction import Reduced
 from npgverify.mdp import linear
 from npgverify.mdp.elimination import Elimination
@@ -22,6 +23,10 @@ ByMove = list[list[Number]]
 Links = list[tuple[int, Number]]
 _FEW_CLASSES = 4
 """Up to this size, elimination widens balls too little to be worth a second solve."""
+_BEFORE_RECORDING = 12
+"""Making a recording costs about as much as it saves on this many policies."""
+_MOST_RECORDED = 500
+"""Classes times moves. A recording holds every intermediate ball at once."""
 
 
 class PolicyValues(NamedTuple):
@@ -61,6 +66,8 @@ class Evaluation:
         self._shared: list[Links] = []
         self._own: list[list[Links]] = []
         self._leaks: list[list[Number]] = []
+        self._eliminations = 0
+        self._recording: Recording | None = None
 
     def _prepare(self) -> None:
         lift = self.numbers.lift
@@ -81,6 +88,17 @@ class Evaluation:
         solved = self._dense.solve(pi) if self._dense else None
         if solved:
             return PolicyValues(*solved, True)
+        self._eliminations += 1
+        if self._eliminations == _BEFORE_RECORDING and self._is_worth_recording():
+            self._recording = Recording(self._by_elimination, list(map(len, pi)))
+        gaps, *losses = (self._recording or self._by_elimination)(pi)
+        return PolicyValues(gaps, losses, False)
+
+    def _is_worth_recording(self) -> bool:
+        return self.numbers.rigorous and self.model.size * sum(map(len, self.model.moves)) <= _MOST_RECORDED
+
+    def _by_elimination(self, pi: ByMove) -> list[list[Number]]:
+        """The gaps, and then the losses of each class."""
         factors = self.factors(pi)
         gaps = factors.solve(list(map(self.numbers.dot, pi, self._regrets)))
         if self.numbers.rigorous and len(gaps) > _FEW_CLASSES:
@@ -92,7 +110,7 @@ class Evaluation:
                 for shares, losses, x in zip(pi, self.losses(centre), own, strict=True)
             ]
             gaps = [x + error for x, error in zip(centre, factors.solve(residual), strict=True)]
-        return PolicyValues(gaps, self.losses(gaps), False)
+        return [gaps, *self.losses(gaps)]
 
     def factors(self, pi: ByMove) -> Elimination:
         """The factors of I - γP_π."""
