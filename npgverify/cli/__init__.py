@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import re
 import shutil
@@ -21,6 +23,8 @@ _FORMULA_WITH_MINUS = re.compile(r"-(?!-).*[<>=≤≥≠\\]", re.DOTALL)
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Python's own status for a crash is 1, which here means 'refuted'. So nothing is left uncaught."""
+    if arguments is None:
+        atexit.register(gc.freeze)  # to look for garbage as the process ends would take a tenth of a short command
     with guarded_streams(), warnings.catch_warnings():
         warnings.simplefilter("default", Notice)
         warnings.showwarning = _show_notice

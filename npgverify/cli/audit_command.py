@@ -39,7 +39,8 @@ def audit(
         raise InputError("Choose one of --json, --latex and --markdown.")
     outputs = Outputs(as_json, latex, html, out)
     asked = _asked(ids or [], with_repairs=not as_json)
-    verdicts = api.audit(*asked, paper=paper, all=every_paper, jobs=1 if asked and jobs == -1 else jobs)
+    is_short = paper is None and not every_paper  # then starting workers costs about as much as the audit
+    verdicts = api.audit(*asked, paper=paper, all=every_paper, jobs=1 if is_short and jobs == -1 else jobs)
     has_an_overview = not (as_json or asked)
     if has_an_overview:
         verdicts = pages.main_result_first(verdicts)
