@@ -7,6 +7,7 @@ import re
 import sys
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Rational, Real
 
 import numpy as np
@@ -91,6 +92,7 @@ def read_whole(value: object, what: str, least: int, most: int) -> int:
     return limits.whole_number(exact.numerator if exact.denominator == 1 else value, what, least, most)
 
 
+@lru_cache(maxsize=256)
 def _from_text(text: str, what: str) -> Fraction:
     if len(text) > limits.NUMBER_DIGITS:
         raise LimitError(f"{what} has more than {limits.NUMBER_DIGITS:,} digits.")

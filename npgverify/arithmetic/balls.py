@@ -46,18 +46,18 @@ def holds(relation: str, difference: Number) -> bool:
     """Decide `difference RELATION 0`. On balls both a test and its opposite can be False, so each is made."""
     if relation in (">=", ">"):
         return not holds("<" if relation == ">=" else "<=", difference)
+    if relation == "!=":
+        return not holds("==", difference)
     if relation == "<=":
         yes = difference <= 0
-        no = difference > 0
+        is_settled = yes or difference > 0
     elif relation == "<":
         yes = difference < 0
-        no = difference >= 0
+        is_settled = yes or difference >= 0
     else:
         yes = is_zero(difference)
-        no = difference > 0 or difference < 0
-        if relation == "!=":
-            yes, no = no, yes
-    if not (yes or no):
+        is_settled = yes or difference > 0 or difference < 0
+    if not is_settled:
         raise Unsettled
     return bool(yes)
 

@@ -40,13 +40,16 @@ class Atom:
         return isinstance(other, Atom) and self._hash == other._hash and self.key == other.key
 
 
-Monomial = frozenset[tuple[Atom, Fraction]]
+Power = int | Fraction
+"""An int where that is known at once, since a Fraction is slow to add and to hash."""
+Monomial = frozenset[tuple[Atom, Power]]
 _CONSTANT: Monomial = frozenset()
+_ONLY_CONSTANT = {_CONSTANT}
 
 
 class Form:
     def __init__(self, terms: dict[Monomial, fmpq]) -> None:
-        self.terms = {monomial: weight for monomial, weight in terms.items() if weight != 0}
+        self.terms = {monomial: weight for monomial, weight in terms.items() if weight != ZERO}
 
     @staticmethod
     def of(value: Number, key: Hashable = None) -> Form:
@@ -56,12 +59,16 @@ class Form:
         return Form.power_of(Atom(object() if key is None else key, value))
 
     @staticmethod
-    def power_of(atom: Atom, exponent: Fraction = Fraction(1)) -> Form:
+    def power_of(atom: Atom, exponent: Power = 1) -> Form:
         return Form({frozenset({(atom, exponent)}): ONE})
 
     @property
     def key(self) -> Hashable:
         return frozenset((monomial, weight.p, weight.q) for monomial, weight in self.terms.items())
+
+    @property
+    def is_rational(self) -> bool:
+        return self.terms.keys() <= _ONLY_CONSTANT
 
     @property
     def value(self) -> Number:
@@ -86,6 +93,10 @@ class Form:
         if isinstance(other, Infinite):
             return NotImplemented
         other = _form(other)
+        if other.is_rational or self.is_rational:
+            factor, form = (other, self) if other.is_rational else (self, other)
+            scale = factor.terms.get(_CONSTANT, ZERO)
+            return Form({monomial: weight * scale for monomial, weight in form.terms.items()})
         if len(self.terms) > 1 < len(other.terms) and len(self.terms) * len(other.terms) > _MOST_TERMS:
             return Form.of(self.value * other.value, ("*", frozenset({self.key, other.key})))
         terms: dict[Monomial, fmpq] = {}
@@ -244,7 +255,7 @@ class Forms:
         self, label: str, inputs: Sequence[Sequence[Form]], solve: Callable[[list[list[Number]]], list[Number]]
     ) -> list[Form]:
         monomials = {monomial for form in inputs[-1] for monomial in form.terms}
-        is_rational = all(form.terms.keys() <= {_CONSTANT} for row in inputs[:-1] for form in row)
+        is_rational = all(form.is_rational for row in inputs[:-1] for form in row)
         if label == "discounted" and is_rational and len(monomials) <= _MOST_SOLVES:
             return _by_linearity(inputs, monomials, solve)
         call = self._atom((label, *(tuple(form.key for form in row) for row in inputs)), ZERO)

@@ -9,6 +9,7 @@ from typing import Generic, TypeVar
 from npgverify.arithmetic.balls import Undefined, Unsettled
 
 Value = TypeVar("Value")
+Trouble = TypeVar("Trouble", bound=Exception)
 _ENTRIES_KEPT = 200_000
 """Some tens of megabytes."""
 _LEAST_STEPS_KEPT = 8
@@ -21,13 +22,18 @@ def attempt(compute: Callable[[], Value]) -> Value | Exception:
     try:
         return compute()
     except (Undefined, Unsettled) as trouble:
-        return trouble.with_traceback(None)
+        return afresh(trouble)
 
 
 def outcome_of(attempted: Value | Exception) -> Value:
     if isinstance(attempted, Exception):
-        raise attempted.with_traceback(None)
+        raise afresh(attempted)
     return attempted
+
+
+def afresh(trouble: Trouble) -> Trouble:
+    """A copy without a traceback. To keep an exception that was raised is to keep all that its callers hold."""
+    return Exception.__new__(type(trouble), *trouble.args)
 
 
 def connect(parts: Sequence[Callable[[], object]], *, decisive: bool) -> bool:
@@ -38,11 +44,11 @@ def connect(parts: Sequence[Callable[[], object]], *, decisive: bool) -> bool:
             if part() is decisive:
                 return decisive
         except Unsettled as error:
-            trouble = error
+            trouble = afresh(error)
         except Undefined as error:
-            trouble = trouble or error
+            trouble = trouble or afresh(error)
     if trouble:
-        raise trouble
+        raise afresh(trouble)
     return not decisive
 
 

@@ -5,17 +5,18 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
-from typing import Any, Protocol
+from functools import cached_property, lru_cache
+from typing import Any, Generic, Protocol
 
 from npgverify import limits
 from npgverify.arithmetic.axes import ACTION, NEXT, STATE, K, Shape
-from npgverify.arithmetic.balls import Number
-from npgverify.arithmetic.memory import attempt, outcome_of
+from npgverify.arithmetic.balls import Number, Undefined, Unsettled
+from npgverify.arithmetic.memory import afresh
 from npgverify.arithmetic.tables import Term, Value
 
 Point = dict[str, Any]
 """An index for each axis, a whole number for each counter, and a Table for each recurrence."""
+ORIGIN: Mapping[str, int] = {K: 0, STATE: 0, ACTION: 0, NEXT: 0}
 _TABLES_REMEMBERED = 8
 """A memo that held less than a whole table would make nested sums take exponential time."""
 _LEAST_REMEMBERED = 256
@@ -51,7 +52,7 @@ class Source(Protocol):
 
 class Cursor:
     def __init__(self, source: Source) -> None:
-        self.point: Point = {K: 0, STATE: 0, ACTION: 0, NEXT: 0}
+        self.point: Point = dict(ORIGIN)
         self._source = source
 
     def moved(self, variable: str, value: object, term: Term[Value]) -> Value:
@@ -98,6 +99,7 @@ class Cursor:
         return places
 
     @staticmethod
+    @lru_cache(maxsize=256)
     def key_of(shape: Shape) -> Callable[[Point], object]:
         return operator.itemgetter(*sorted(shape)) if shape else lambda _: ()
 
@@ -115,17 +117,60 @@ class Cursor:
         return max(len(self._source.actions(state)) for state in self._source.states())
 
     def remembered(self, term: Term[Value], shape: Shape) -> Term[Value]:
-        point = self.point
-        key_of = self.key_of(shape)
-        memo: dict[object, Value | Exception] = {}
+        return _Memo(term, shape, self).recall if shape else _Constant(term).recall
 
-        def recall() -> Value:
-            key = key_of(point)
-            known = memo.get(key)
-            if known is None:
-                if len(memo) >= _LEAST_REMEMBERED and len(memo) >= self.capacity(shape):
-                    memo.clear()
-                known = memo[key] = attempt(term)
-            return outcome_of(known)
 
-        return recall
+class _Constant(Generic[Value]):
+    """A term that is the same at every point."""
+
+    __slots__ = ("_term", "_trouble", "_value")
+
+    def __init__(self, term: Term[Value]) -> None:
+        self._term = term
+        self._value: Value | None = None
+        self._trouble: Exception | None = None
+
+    def recall(self) -> Value:
+        if self._value is None:
+            if self._trouble:
+                raise afresh(self._trouble)
+            try:
+                self._value = self._term()
+            except (Undefined, Unsettled) as trouble:
+                self._trouble = afresh(trouble)
+                raise
+        return self._value
+
+
+class _Memo(Generic[Value]):
+    """A term with its latest values, or the reasons why there are none, by the coordinates that it varies with."""
+
+    __slots__ = ("_cursor", "_key_of", "_point", "_shape", "_term", "_troubles", "_values")
+
+    def __init__(self, term: Term[Value], shape: Shape, cursor: Cursor) -> None:
+        self._term = term
+        self._shape = shape
+        self._cursor = cursor
+        self._point = cursor.point
+        self._key_of = cursor.key_of(shape)
+        self._values: dict[object, Value] = {}
+        self._troubles: dict[object, Exception] = {}
+
+    def recall(self) -> Value:
+        key = self._key_of(self._point)
+        values = self._values
+        value = values.get(key)
+        if value is not None:
+            return value
+        if key in self._troubles:
+            raise afresh(self._troubles[key])
+        kept = len(values) + len(self._troubles)
+        if kept >= _LEAST_REMEMBERED and kept >= self._cursor.capacity(self._shape):
+            values.clear()
+            self._troubles.clear()
+        try:
+            value = values[key] = self._term()
+        except (Undefined, Unsettled) as trouble:
+            self._troubles[key] = afresh(trouble)
+            raise
+        return value

@@ -7,7 +7,7 @@ only the formulas that read it.
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
 
@@ -15,24 +15,27 @@ from flint import fmpq
 
 from npgverify.arithmetic import rows
 from npgverify.arithmetic.axes import ACTION, NEXT, STATE, K, Shape
-from npgverify.arithmetic.balls import Number, Undefined, Unsettled
+from npgverify.arithmetic.balls import BALLS, Number, Undefined, Unsettled
 from npgverify.arithmetic.decimals import decimal
 from npgverify.arithmetic.infinity import INFINITY, Extended, Infinite
 from npgverify.arithmetic.loops import Loops
 from npgverify.arithmetic.memory import connect
 from npgverify.arithmetic.numbers import Numbers
-from npgverify.arithmetic.points import Cursor, Source
+from npgverify.arithmetic.points import Cursor, Point, Source
 from npgverify.arithmetic.tables import Lookahead, Range, Recurrence, Requirement, Term
 from npgverify.errors import NotAPolicy
 
 Entry = Term[Number]
+_AXES = frozenset({K, STATE, ACTION, NEXT})
 _RELATIONS = ("<=", "<", ">=", ">", "==", "!=")
-_ARITHMETIC: dict[str, Callable[..., Number]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "neg": operator.neg,
+_OPERATORS: dict[str, Callable[..., Entry]] = {
+    "+": lambda left, right: lambda: left() + right(),
+    "-": lambda left, right: lambda: left() - right(),
+    "*": lambda left, right: lambda: left() * right(),
+    "neg": lambda term: lambda: -term(),
+    "if": lambda condition, then, otherwise: lambda: then() if condition() else otherwise(),
 }
+"""From the terms of the arguments to the term of the result."""
 _METHODS = {"/": "divide", "^": "power"}
 """Of the numbers. Any other operation is their method of the same name."""
 _SHORT_FRACTION_BITS = 60
@@ -42,6 +45,8 @@ _SHORT_FRACTION_BITS = 60
 class Pointwise:
     def __init__(self, numbers: Numbers, source: Source) -> None:
         self.numbers = Extended(numbers)
+        self._is_in_balls = numbers is BALLS
+        """Then the source's numbers need no lifting."""
         self._source = source
         self._cursor = Cursor(source)
         self._loops = Loops(self.numbers, self._cursor)
@@ -55,46 +60,32 @@ class Pointwise:
         return lambda: INFINITY
 
     def quantity(self, name: str, axes: str) -> Entry | None:
-        point = self.point
-        lift = self.numbers.lift
         if name == "k":
-            return lambda: lift(fmpq(point[K]))
+            return self.variable(K, None)
         read = self._source.reader(name)
-        if read is None:
-            return None
-        indices = ["@" + axis for axis in axes]
-        if not indices:
-            return lambda: lift(read())
-        if len(indices) == 1:
-            return lambda: lift(read(point[indices[0]]))
-        where = operator.itemgetter(*indices)
-        return lambda: lift(read(*where(point)))
+        return read and self._lifted(_at_point(read, ["@" + axis for axis in axes], self.point))
+
+    def _lifted(self, term: Entry) -> Entry:
+        return term if self._is_in_balls else _of_one(self.numbers.lift, term)
 
     def variable(self, name: str, table_shape: Shape | None) -> Entry:
         point = self.point
-        lift = self.numbers.lift
         if table_shape is None:
-            return lambda: lift(fmpq(point[name]))
+            return self._lifted(lambda: fmpq(point[name]))
         place_of = self._cursor.key_of(table_shape)
         return lambda: point[name].at(place_of(point))
 
     def entrywise(self, op: str, terms: Sequence[Entry]) -> Entry:
-        numbers = self.numbers
-        first = terms[0]
-        last = terms[-1]
+        if op in _OPERATORS:
+            return _OPERATORS[op](*terms)
         if op in ("and", "or"):
-            return lambda: connect(terms, decisive=op == "or")
-        if op == "if":
-            return lambda: terms[1]() if first() else last()
-        if op in ("min", "max"):
-            extreme = getattr(numbers, op)
-            return lambda: extreme([term() for term in terms])
+            return partial(connect, terms, decisive=op == "or")
         if op in _RELATIONS:
-            return lambda: numbers.compare(op, first(), last())
-        operation = _ARITHMETIC.get(op) or getattr(numbers, _METHODS.get(op, op))
-        if len(terms) == 1:
-            return lambda: operation(first())
-        return lambda: operation(first(), last())
+            return _of_two(partial(self.numbers.compare, op), *terms)
+        operation = getattr(self.numbers, _METHODS.get(op, op))
+        if op in ("min", "max"):
+            return _of_all(operation, terms)
+        return _of_one(operation, *terms) if len(terms) == 1 else _of_two(operation, *terms)
 
     def or_zero(self, product: Entry, excuses: Sequence[tuple[Entry, Entry]]) -> Entry:
         def is_excused(factor: Entry, other: Entry) -> bool:
@@ -126,33 +117,36 @@ class Pointwise:
         return self._loops.look_ahead(lookahead)
 
     def remembered(self, term: Entry, shape: Shape, *, is_costly: bool) -> Entry:
-        # What lacks k or the state is asked for again as they move.
-        is_asked_again = shape <= {K, STATE, ACTION, NEXT} and not {K, STATE} <= shape
-        return self._cursor.remembered(term, shape) if is_costly or is_asked_again else term
+        return self._cursor.remembered(term, shape) if is_costly or _is_asked_again(shape) else term
 
     def reduce(self, op: str, term: Entry, shape: Shape) -> Entry:
-        point = self.point
-        source = self._source
-        numbers = self.numbers
-        moved = self._cursor.moved
+        if op == "next":
+            return partial(self._mean_after, term)
+        if op == "sum_a":
+            return partial(self._sum_over_actions, term)
+        if op == "everywhere":
+            return partial(self._everywhere, term, shape)
+        combine = {"sum": self._total, "max": self.numbers.max, "min": self.numbers.min}[op[:3]]
+        return _of_one(combine, partial(self._cursor.along, "@" + op[-1], term))
 
-        def mean_after() -> Number:
-            successors = source.successors(point[STATE], point[ACTION])
-            return sum((numbers.lift(chance) * moved(STATE, n, term) for n, chance in successors), numbers.zero)
+    def _total(self, values: Iterable[Number]) -> Number:
+        return sum(values, self.numbers.zero)
 
-        def sum_over_actions() -> Number:
-            return sum((moved(ACTION, a, term) * copies for a, copies in source.actions(point[STATE])), numbers.zero)
+    def _mean_after(self, term: Entry) -> Number:
+        total = self.numbers.zero
+        for successor, chance in self._source.successors(self.point[STATE], self.point[ACTION]):
+            total = total + self.numbers.lift(chance) * self._cursor.moved(STATE, successor, term)
+        return total
 
-        def everywhere() -> bool:
-            places = self._cursor.places(shape)
-            return connect([partial(self._cursor.moved_to, place, term) for place in places], decisive=False)
+    def _sum_over_actions(self, term: Entry) -> Number:
+        total = self.numbers.zero
+        for action, copies in self._source.actions(self.point[STATE]):
+            total = total + self._cursor.moved(ACTION, action, term) * copies
+        return total
 
-        special = {"next": mean_after, "sum_a": sum_over_actions, "everywhere": everywhere}
-        if op in special:
-            return special[op]
-        combine = {"sum": lambda values: sum(values, numbers.zero), "max": numbers.max, "min": numbers.min}[op[:3]]
-        axis = "@" + op[-1]
-        return lambda: combine(self._cursor.along(axis, term))
+    def _everywhere(self, condition: Entry, shape: Shape) -> bool:
+        places = self._cursor.places(shape)
+        return connect([partial(self._cursor.moved_to, place, condition) for place in places], decisive=False)
 
     def _row_entry(self, row: Term[list[Number]], shape: Shape) -> Entry:
         """From a term that gives the whole row of the current state."""
@@ -255,3 +249,29 @@ class Pointwise:
             return str(plain)
         text = decimal(plain, 10)
         return f"1 + {decimal(plain - 1, 3)}" if text == "1" else text
+
+
+def _at_point(read: Callable[..., Number], axes: Sequence[str], point: Point) -> Entry:
+    if not axes:
+        return read
+    where = operator.itemgetter(*axes)
+    if len(axes) == 1:
+        return lambda: read(where(point))
+    return lambda: read(*where(point))
+
+
+def _is_asked_again(shape: Shape) -> bool:
+    """What lacks k or the state is, as they move. So is what varies with nothing but the counter of a sum."""
+    return len(shape) == 1 or (shape <= _AXES and not (K in shape and STATE in shape))
+
+
+def _of_one(operation: Callable[[Number], Number], term: Entry) -> Entry:
+    return lambda: operation(term())
+
+
+def _of_two(operation: Callable[[Number, Number], Number], left: Entry, right: Entry) -> Entry:
+    return lambda: operation(left(), right())
+
+
+def _of_all(operation: Callable[[list[Number]], Number], terms: Sequence[Entry]) -> Entry:
+    return lambda: operation([term() for term in terms])

@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
 from npgverify.catalogue.attained import attained
-from npgverify.catalogue.drawing import Options, claim_on, instances_of
+from npgverify.catalogue.drawing import Options, claim_on, instances_of, values_for
 from npgverify.catalogue.entry import Case, Entry, Paper
 from npgverify.claims import remarks
 from npgverify.claims.checking import verdict_of
 from npgverify.claims.claim import Claim
 from npgverify.claims.examination import Outcome, examine
 from npgverify.claims.instance import Instance
-from npgverify.claims.judge import Runs
 from npgverify.claims.series import spread, thresholds
+from npgverify.claims.sharing import Shared
 from npgverify.claims.verdict import Verdict
 from npgverify.errors import StepError, quote
 from npgverify.progress import tracked
 from npgverify.workers import parallel_map
 
 _STEPS_PER_CASE = 48
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 class Subject(NamedTuple):
@@ -71,33 +74,51 @@ def _tasks(paper: Paper, cases: Sequence[Case]) -> list[tuple[list[Subject], Cas
 
 
 def _try_case(subjects: Sequence[Subject], case: Case) -> list[Trial]:
-    runs: Runs = {}
-    return [_trial(subject, case, runs) for subject in subjects]
+    with _collecting_seldom():
+        return _trials(subjects, case)
 
 
-def _trial(subject: Subject, case: Case, runs: Runs) -> Trial:
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """A case's runs and terms all live until it ends, so Python's search for garbage would go over them in vain."""
+    before = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
+
+
+def _trials(subjects: Sequence[Subject], case: Case) -> list[Trial]:
+    shared = Shared()
+    return [_trial(subject, case, shared) for subject in subjects]
+
+
+def _trial(subject: Subject, case: Case, shared: Shared) -> Trial:
     """On the first instance of the case that is not shown to miss the hypotheses."""
-    claim = claim_on(subject.claim, case)
+    given = values_for(subject.claim, case)
+    claim = claim_on(subject.claim, case, given)
     last = case.adaptive_steps if claim.rule.has_a_level else min(case.steps, subject.most_steps or case.steps)
     if case.name in subject.equal_on:
         return Trial(claim, Outcome(), last)
-    for instance in instances_of(claim, case, subject.tried):
+    for instance in instances_of(claim, case, given, subject.tried):
         try:
             fitted = instance.fitted()
         except StepError as error:
             return Trial(claim, Outcome(reason="its fixed tables fit none of the models"), last, str(error))
-        outcome = _examined(claim, fitted, case, last, runs)
+        # What is shared would keep to itself which steps of a table it has read.
+        outcome = _examined(claim, fitted, case, last, None if fitted.tables else shared)
         if outcome.steps or outcome.undecided:
             break
-    return Trial(claim, outcome.with_finite_tables(), last)
+    return Trial(claim, outcome.with_finite_tables() if fitted.tables else outcome, last)
 
 
-def _examined(claim: Claim, instance: Instance, case: Case, last: int, runs: Runs) -> Outcome:
+def _examined(claim: Claim, instance: Instance, case: Case, last: int, shared: Shared | None) -> Outcome:
     """One claim that cannot be run must neither pass, nor hide the verdicts on the others."""
-    marked = {k + extra for k in thresholds(claim, instance).values() for extra in (0, 1, 10)}
+    marked = {k + extra for k in thresholds(claim, instance, shared).values() for extra in (0, 1, 10)}
     steps = spread(last, _STEPS_PER_CASE, sorted(marked))
     try:
-        return examine(claim, instance, steps, worst=True, bits=case.bits, runs=None if instance.tables else runs)
+        return examine(claim, instance, steps, worst=True, shared=shared)
     except StepError as error:
         cause = str(error).removesuffix(".")
         return Outcome(undecided=True, reason=f"it cannot be run on the model {quote(case.name)}. {cause}")

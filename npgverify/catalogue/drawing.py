@@ -6,6 +6,7 @@ import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 
 from npgverify.catalogue.entry import Case
 from npgverify.catalogue.seeded_tables import ENTRIES, WEIGHTS, seeded_tables
@@ -23,27 +24,32 @@ _INTEGERS = [Fraction(whole) for whole in (-2, -1, 0, 1, 2, 3, 5)]
 _SMALL = Fraction(1, 100)
 
 
-def claim_on(claim: Claim, case: Case) -> Claim:
+def claim_on(claim: Claim, case: Case, given: Fixed) -> Claim:
     """A case may put a formula for a number, or scale the adaptive step."""
-    claim = claim.fixing(_values(claim, case).formulas)
+    if given.formulas:
+        claim = claim.fixing(given.formulas)
     if claim.rule.has_a_level and case.multiple != 1:
-        return claim.replace(algorithm=replace(claim.algorithm, multiple=case.multiple), name=claim.name)
+        return _scaled(claim, case.multiple)
     return claim
 
 
-def instances_of(claim: Claim, case: Case, tried: Options) -> Iterator[Instance]:
+@lru_cache(maxsize=256)
+def _scaled(claim: Claim, multiple: Fraction) -> Claim:
+    return claim.replace(algorithm=replace(claim.algorithm, multiple=multiple), name=claim.name)
+
+
+def instances_of(claim: Claim, case: Case, given: Fixed, tried: Options) -> Iterator[Instance]:
     """There is at least one."""
     mdp = case.mdp if claim.needs_mdp else None
     policy = read_policy(case.mdp, case.policy) if case.policy else None
-    given = _values(claim, case)
     given_tables = {name: table.continued() for name, table in given.tables.items()}
     for numbers, seed, options in _draws(claim, case, tried):
         tables = seeded_tables(claim, case.mdp, seed, options) | given_tables
         yield Instance(mdp, numbers | claim.parameters | given.numbers, policy, tables)
 
 
-def _values(claim: Claim, case: Case) -> Fixed:
-    """One claim's number p may be another's policy p."""
+def values_for(claim: Claim, case: Case) -> Fixed:
+    """Those of the case that are meant for it. One claim's number p may be another's policy p."""
     known = {name: value for name, value in case.values.items() if name in claim.params}
     fitting = {name: value for name, value in known.items() if is_a_table(value) == claim.declared[name].is_table}
     return split_values(fitting, claim.declared)

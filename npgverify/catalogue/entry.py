@@ -61,8 +61,6 @@ class Case:
     policy: Sequence[Sequence[str]] | None = None
     aimed_at: tuple[str, ...] = ()
     """The claims that this case was built against. It is preferred as their certificate."""
-    bits: int = 128
-    """A precision to start from, which saves restarts on long runs."""
     seed: int = 0
     draws: int = 0
     """If not 0, defaults are ignored: parameters are drawn, up to so many times, until they meet the hypotheses."""

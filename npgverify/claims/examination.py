@@ -5,18 +5,22 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from npgverify import limits
 from npgverify.arithmetic.axes import K
 from npgverify.arithmetic.balls import Undefined, Unsettled, precision
+from npgverify.arithmetic.memory import afresh
 from npgverify.claims.claim import Claim
 from npgverify.claims.instance import Instance, Witness
-from npgverify.claims.judge import Finding, Findings, Judge, Place, Runs
+from npgverify.claims.judge import Finding, Findings, Judge, Place
+from npgverify.claims.sharing import Shared
 from npgverify.deadlines import require_time
 from npgverify.engines.formula_balls import Unclear
 from npgverify.engines.frames import Tower
 from npgverify.language.functions import FIXED_POINTS
 from npgverify.language.printer import to_text
+from npgverify.language.tree import Node
 from npgverify.mdp.optimum import optimum
 from npgverify.progress import Progress
 
@@ -72,8 +76,13 @@ def precision_cap(instance: Instance, last_step: int) -> int:
 def _in_plain_steps(claim: Claim, last_step: int) -> int:
     """How many steps of a kernel cost as much."""
     is_by_formula = claim.needs_run and not claim.rule.kernel
-    solves = any(part.op in FIXED_POINTS for node in claim.nodes for part in node.walk())
+    solves = any(map(_solves, claim.nodes))
     return _FORMULA_COST * last_step + _SETUP_COST if is_by_formula or solves else last_step
+
+
+@lru_cache(maxsize=4096)
+def _solves(node: Node) -> bool:
+    return any(part.op in FIXED_POINTS for part in node.walk())
 
 
 def examine(
@@ -85,7 +94,7 @@ def examine(
     place: Place | None = None,
     bits: int = FIRST_BITS,
     cap: int | None = None,
-    runs: Runs | None = None,
+    shared: Shared | None = None,
 ) -> Outcome:
     """Find the first violation among `steps`, or with `worst` the largest, or else the tightest point."""
     if instance.mdp and "Delta" in claim.names and len(optimum(instance.mdp).dummy_states) == instance.mdp.n_states:
@@ -93,7 +102,7 @@ def examine(
     steps = steps if K in claim.axes else steps[:1]
     cap = cap or precision_cap(instance, _in_plain_steps(claim, max(steps[-1:], default=0)))
     with Progress("Checking", len(steps) or 1) as progress:
-        return _Examination(claim, instance, steps, worst, place, runs, progress).finish(bits, cap)
+        return _Examination(claim, instance, steps, worst, place, shared, progress).finish(bits, cap)
 
 
 @dataclass
@@ -103,7 +112,7 @@ class _Examination:
     steps: Sequence[int]
     worst: bool
     place: Place | None
-    runs: Runs | None
+    shared: Shared | None
     progress: Progress
 
     def finish(self, bits: int, cap: int) -> Outcome:
@@ -151,7 +160,7 @@ class _Examination:
         self._trouble = None
         with precision(bits):
             try:
-                judge = Judge(self.claim, self.instance, bits, self.runs)
+                judge = Judge(self.claim, self.instance, bits, self.shared)
                 admitted = judge.admits_instance()
             except Undefined as error:
                 self._outcome.reason = str(error)
@@ -165,8 +174,8 @@ class _Examination:
                 self._visit(judge, retry, patient=patient)
         if judge.run:
             self._trouble = self._trouble or judge.run.trouble
-        if judge.blocker:
-            self._outcome.reason = f"the hypothesis {to_text(judge.blocker)} does not hold"
+        if blocker := judge.gate.blocker:
+            self._outcome.reason = f"the hypothesis {to_text(blocker)} does not hold"
 
     def _visit(self, judge: Judge, retry: list[int], *, patient: bool) -> None:
         """The steps that were left open, and then those not yet seen."""
@@ -190,13 +199,13 @@ class _Examination:
         self._outcome.met |= findings.met
         try:
             if findings.unsettled and not findings.has_violation:
-                raise findings.unsettled
+                raise afresh(findings.unsettled)
             if findings.decided and not patient and not judge.is_sharp(k):
                 return False
         except Unsettled as trouble:
             is_beside_the_point = isinstance(trouble, Unclear) and self._open  # an earlier step is reported
             if str(trouble) and not (self._trouble or is_beside_the_point):
-                self._trouble = trouble
+                self._trouble = afresh(trouble)
             return False
         nothing_is_decided = not (findings.decided or self._outcome.steps)
         if findings.doubtful and nothing_is_decided and not patient:

@@ -32,6 +32,8 @@ class Instance:
 
     def fitted(self, *, mend: bool = True) -> Instance:
         """Refuse tables that do not fit the model. With `mend`, a row that nearly sums to 1 is rescaled."""
+        if not self.tables:
+            return self
         return replace(self, tables={key: table.fitted_to(self.mdp, mend=mend) for key, table in self.tables.items()})
 
     def continued(self) -> Instance:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from flint import arb
@@ -13,31 +13,24 @@ from npgverify.arithmetic.axes import ACTION, STATE, K
 from npgverify.arithmetic.balls import ONE, Number, Undefined, Unsettled
 from npgverify.arithmetic.decimals import to_mpf
 from npgverify.arithmetic.infinity import Infinite
-from npgverify.arithmetic.memory import connect
+from npgverify.arithmetic.memory import afresh, connect
+from npgverify.arithmetic.points import ORIGIN
 from npgverify.claims.claim import Claim
-from npgverify.claims.hypotheses import Hypothesis
+from npgverify.claims.gate import Gate, Test, grouped
 from npgverify.claims.instance import Instance, Witness
+from npgverify.claims.sharing import Shared, new_run, new_settler
 from npgverify.engines.balls import BallRun
-from npgverify.engines.settling import Settler
-from npgverify.engines.starting import set_up
-from npgverify.evaluation.models import ModelSource
-from npgverify.evaluation.table import TooShort, Values
-from npgverify.language.printer import to_text
-from npgverify.language.shapes import axes
-from npgverify.language.tree import ARGUMENT, BINDERS, RELATIONS, Node, free_names
-from npgverify.language.vocabulary import ALONG_THE_RUN
+from npgverify.language.tree import BINDERS, RELATIONS, Node
 
-Runs = dict[Hashable, BallRun]
-"""Runs on one model from one first policy, which several claims may share."""
 Place = tuple[int | None, int | None]
 """A state and an action, where the claim varies with them."""
-Test = Callable[[], bool]
 _SHARP_BITS = 40
 """Twelve digits, which is more than a report shows."""
 _RATIO_BITS = 20
 
 
-class Finding(NamedTuple):
+@dataclass(slots=True)
+class Finding:
     """The outcome of one relation at one point."""
 
     true: bool
@@ -54,7 +47,7 @@ class Finding(NamedTuple):
         return Witness(instance, self.k, self.state, self.action, self.part, *numbers)
 
 
-@dataclass
+@dataclass(slots=True)
 class Findings:
     """What became of the points of one step."""
 
@@ -78,68 +71,54 @@ class Findings:
         self.why_skipped = why
 
 
+class _Part(NamedTuple):
+    """One of the conditions that the statement joins by 'and'."""
+
+    position: int
+    node: Node
+    sides: list[Callable[[], Number]]
+
+
 class Judge:
     """To be made and used within one `precision(bits)`."""
 
-    def __init__(self, claim: Claim, instance: Instance, bits: int, runs: Runs | None = None) -> None:
+    def __init__(self, claim: Claim, instance: Instance, bits: int, shared: Shared | None = None) -> None:
         self.claim = claim
         self.instance = instance
-        self.run = _run_of(claim, instance, bits, runs) if claim.needs_run else None
-        self.settler = self._settler(instance.values)
+        self.run = _run_of(claim, instance, bits, shared) if claim.needs_run else None
+        if shared:
+            self.settler = shared.settler(self.run, instance, bits)
+        else:
+            self.settler = new_settler(self.run, instance.mdp, instance.values)
         self.point = self.settler.point
+        self.point.update(ORIGIN)  # another claim may have left it anywhere
         self.value = self.settler.value
         """A formula in primitives, at the current point."""
-        self._parts = [(node, self._sides(node)) for node in claim.conclusions]
-        self._tests_of_instance: list[Test] = []
-        self._tests_of_step: list[Test] = []
-        self._tests_of_place: list[Test] = []
-        self._sort_hypotheses()
-        self.blocker: Node | None = None
-        """The hypothesis that failed last."""
+        self.gate = Gate(claim, instance, self.run, self.settler)
+        self._hypotheses = grouped(tuple(claim.hypotheses))
+        self._compare = self.settler.tables.numbers.compare
 
-    def _settler(self, values: Values) -> Settler:
-        source = self.run.source(values) if self.run else ModelSource(self.instance.mdp, values)
-        return Settler(source, self.run)
+    @cached_property
+    def _tests_of_step(self) -> list[Test]:
+        return self.gate.tests(self._hypotheses.of_step)
 
-    def _sort_hypotheses(self) -> None:
-        # Where one hypothesis is false, another may well be refused for an argument that is no policy.
-        for hypothesis in sorted(self.claim.hypotheses, key=lambda one: _may_be_refused(one.plain)):
-            self._tests_for(axes(hypothesis.plain)).append(partial(self._meets, hypothesis))
+    @cached_property
+    def _tests_of_place(self) -> list[Test]:
+        return self.gate.tests(self._hypotheses.of_place)
 
-    def _tests_for(self, shape: frozenset[str]) -> list[Test]:
-        if shape & {STATE, ACTION}:
-            return self._tests_of_place
-        return self._tests_of_step if K in shape else self._tests_of_instance
+    @cached_property
+    def _parts(self) -> list[_Part]:
+        """Compiled only once a point meets the hypotheses."""
+        self.settler.evaluator.keep_repeated(tuple(self.claim.conclusions))
+        return [_Part(i, node, self._sides(node)) for i, node in enumerate(self.claim.conclusions)]
 
     def _sides(self, node: Node) -> list[Callable[[], Number]]:
         shown = shown_relation(node)
         return [self.settler.in_balls(side) for side in shown.args] if shown else []
 
-    def _meets(self, hypothesis: Hypothesis) -> bool:
-        try:
-            met = self._truth_of(hypothesis)
-        except Undefined as error:
-            raise Undefined(f"the hypothesis {to_text(hypothesis.written)} meets {error}") from None
-        if not met:
-            self.blocker = hypothesis.written
-        return met
-
-    def _truth_of(self, hypothesis: Hypothesis) -> bool:
-        """An assumption may speak of a step that a table lacks. It is met if repeating the last step meets it."""
-        try:
-            return self.value(hypothesis.plain)
-        except TooShort:
-            if hypothesis not in self.claim.assumed_throughout:
-                raise
-            continued = self._settler(self.instance.continued().values)
-            continued.point[K] = self.point[K]
-            if not continued.value(hypothesis.plain):
-                raise
-            return True
-
     def admits_instance(self) -> bool:
         """Whether the hypotheses that are the same at every point hold. It may raise Undefined or Unsettled."""
-        return connect(self._tests_of_instance, decisive=False)
+        return connect(self.gate.tests(self._hypotheses.of_instance), decisive=False)
 
     def places(self) -> Iterator[Place]:
         mdp = self.instance.mdp
@@ -156,7 +135,7 @@ class Judge:
         findings = Findings()
         tests = self._tests_of_place
         try:
-            if not connect(self._tests_of_step, decisive=False):
+            if self._tests_of_step and not connect(self._tests_of_step, decisive=False):
                 return findings
         except (Undefined, Unsettled):
             tests = self._tests_of_step + tests  # another hypothesis may still rule a place out
@@ -175,13 +154,14 @@ class Judge:
         """One false part refutes a chain, but it holds only if every part has a value."""
         decided: list[Finding] = []
         why_skipped = ""
-        for part in range(len(self._parts)):
+        state, action = place
+        for part in self._parts:
             try:
-                decided.append(self._decide(part, k, *place))
+                decided.append(self._decide(part, k, state, action))
             except Undefined as error:
                 why_skipped = f"the statement meets {error}"
             except Unsettled as trouble:
-                findings.unsettled = trouble
+                findings.unsettled = afresh(trouble)
         if why_skipped and all(finding.true for finding in decided):
             findings.skip(1, why_skipped)
         else:
@@ -193,28 +173,28 @@ class Judge:
         regardless = Findings()
         self._try_statement(regardless, k, place)
         if regardless.has_violation or regardless.unsettled:
-            findings.unsettled = regardless.unsettled or trouble
+            findings.unsettled = regardless.unsettled or afresh(trouble)
         elif regardless.skipped:
             findings.skip(1, regardless.why_skipped)
         else:
             findings.doubtful = True
 
-    def _decide(self, part: int, k: int, state: int | None, action: int | None) -> Finding:
-        node, sides = self._parts[part]
+    def _decide(self, part: _Part, k: int, state: int | None, action: int | None) -> Finding:
+        position, node, sides = part
         if node.op not in RELATIONS:
             true = self.value(node)
             left, right = (None, None) if true else _values_to_show(sides)
-            return Finding(true, k, state, action, part, left, right, None)
+            return Finding(true, k, state, action, position, left, right, None)
         try:
             left = sides[0]()
             right = sides[1]()
         except Unsettled:
             left, right = map(self.value, node.args)
         try:
-            true = self.settler.tables.numbers.compare(node.op, left, right)
+            true = self._compare(node.op, left, right)
         except Unsettled:
             true = self.settler.with_cancellation(node)
-        return Finding(true, k, state, action, part, left, right, _ratio(node.op, left, right))
+        return Finding(true, k, state, action, position, left, right, _ratio(node.op, left, right))
 
     def is_sharp(self, k: int) -> bool:
         """Whether iterate k is known to enough bits for its numbers to be worth showing."""
@@ -225,29 +205,20 @@ class Judge:
         return all(type(gap) is not arb or gap.rel_accuracy_bits() > _SHARP_BITS for gap in self.run.gaps(k))
 
 
-def _run_of(claim: Claim, instance: Instance, bits: int, runs: Runs | None) -> BallRun:
-    assert instance.mdp is not None
-    rule = claim.rule
-    values = instance.values
-    in_rule = set().union(*map(free_names, rule.plain_formulas)) & values.keys()
-    key = rule, bits, *(values[name] for name in sorted(in_rule))
-    run = runs.get(key) if runs else None
-    run = run or set_up(instance.mdp, rule, values, instance.policy).ball_run(bits, enclose=True)
-    if runs is not None:
-        runs[key] = run
-    if runs is not None or any(map(_roams_over_iterations, claim.nodes)):
+def _run_of(claim: Claim, instance: Instance, bits: int, shared: Shared | None) -> BallRun:
+    if shared:
+        return shared.run(claim.rule, instance, bits)
+    run = new_run(claim.rule, instance, bits)
+    if any(map(_roams_over_iterations, claim.nodes)):
         run.keep_many_frames()
     return run
 
 
+@lru_cache(maxsize=4096)
 def _roams_over_iterations(node: Node) -> bool:
     """Whether a sum or recurrence reads other iterations, as sum(j, 0, k, gap[k - j]) does."""
     loops = (part for part in node.walk() if part.op in BINDERS)
     return any(inner.op == "at" for loop in loops for inner in loop.walk())
-
-
-def _may_be_refused(node: Node) -> bool:
-    return bool(free_names(node) & ALONG_THE_RUN) or any(part.op == ARGUMENT for part in node.walk())
 
 
 def shown_relation(condition: Node) -> Node | None:
@@ -267,7 +238,7 @@ def _ratio(relation: str, left: Number, right: Number) -> Number:
     if relation == "!=" or type(small) is Infinite or type(large) is Infinite:
         return None
     if large > 0 and small > 0:
-        ratio = arb(small) / large
+        ratio = small / large if type(small) is arb else arb(small) / large
     elif large < 0 and small < 0:
         ratio = arb(large) / small
     else:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from npgverify.arithmetic.axes import ACTION, STATE, K
@@ -14,6 +15,7 @@ from npgverify.claims.claim import Claim
 from npgverify.claims.examination import FIRST_BITS, precision_cap
 from npgverify.claims.instance import Instance, Witness
 from npgverify.claims.judge import Judge, shown_relation
+from npgverify.claims.sharing import Shared
 from npgverify.errors import InputError, StepError
 from npgverify.language.shapes import axes, ranges_over_a_model
 from npgverify.language.tree import Node, free_names
@@ -33,19 +35,22 @@ class Sides(NamedTuple):
 _NOTHING = Sides([], [], [], None, False)
 
 
-def thresholds(claim: Claim, instance: Instance) -> dict[str, int]:
+def thresholds(claim: Claim, instance: Instance, shared: Shared | None = None) -> dict[str, int]:
     """The claim's definitions whose names begin with kappa, rounded up."""
     found = {}
-    for name, node in claim.let.items():
-        if name.startswith("kappa") and _is_one_number(claim, node):
-            try:
-                with precision(FIRST_BITS):
-                    found[name] = BALLS.integer(
-                        Judge(claim, instance, FIRST_BITS).value(Node("ceil", (claim.plain(node),)))
-                    )
-            except (Undefined, Unsettled, InputError):
-                continue
+    for name, rounded in _rounded_kappas(claim).items():
+        try:
+            with precision(FIRST_BITS):
+                found[name] = BALLS.integer(Judge(claim, instance, FIRST_BITS, shared).value(rounded))
+        except (Undefined, Unsettled, InputError):
+            continue
     return found
+
+
+@lru_cache(maxsize=256)
+def _rounded_kappas(claim: Claim) -> dict[str, Node]:
+    kappas = {name: node for name, node in claim.let.items() if name.startswith("kappa")}
+    return {name: Node("ceil", (claim.plain(node),)) for name, node in kappas.items() if _is_one_number(claim, node)}
 
 
 def _is_one_number(claim: Claim, definition: Node) -> bool:

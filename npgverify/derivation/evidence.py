@@ -13,8 +13,8 @@ from npgverify.claims.certificate import Certificate, certify
 from npgverify.claims.claim import Claim
 from npgverify.claims.examination import examine
 from npgverify.claims.instance import Instance
-from npgverify.claims.judge import Runs
 from npgverify.claims.series import spread, thresholds
+from npgverify.claims.sharing import Runs, Shared
 from npgverify.engines.setting import split_values
 from npgverify.errors import StepError
 from npgverify.language.parser import parse
@@ -100,12 +100,13 @@ def _try_cases(question: Question, evidence: Evidence, runs: dict[object, Runs])
         last = min(case.adaptive_steps if claim.rule.has_a_level else case.steps, question.steps)
         steps = spread(last, _STEPS_PER_CASE, [k + i for k in thresholds(claim, instance).values() for i in (0, 1)])
         # A run that is shared would keep to itself which steps of a table it has read.
-        shared = {} if instance.tables else runs.setdefault(number, {})
+        shared = Shared({} if instance.tables else runs.setdefault(number, {}))
         try:
             instance = instance.fitted()
-            outcome = examine(claim, instance, steps, worst=True, cap=_BITS, runs=shared)
+            outcome = examine(claim, instance, steps, worst=True, cap=_BITS, shared=shared)
             if outcome.undecided and not evidence.hypotheses_met:
-                evidence.hypotheses_met = bool(examine(hypotheses_alone, instance, steps, cap=_BITS, runs=shared).steps)
+                alone = examine(hypotheses_alone, instance, steps, cap=_BITS, shared=shared)
+                evidence.hypotheses_met = bool(alone.steps)
         except StepError:
             continue
         if violation := outcome.with_finite_tables().violation:

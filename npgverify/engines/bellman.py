@@ -7,7 +7,6 @@ its value alone, whatever multiples are chosen. They are chosen to remove the si
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from fractions import Fraction
 from typing import NamedTuple
 
 from flint import fmpq_mat
@@ -69,7 +68,7 @@ def _gap_terms(form: Form) -> list[_Term]:
 
 def _without(form: Form, terms: list[_Term], residuals: list[Form]) -> Form:
     """Solve for the multiples of the residuals that have these very terms, and take them away."""
-    gaps = [frozenset({(term.gap, Fraction(1))}) for term in terms]
+    gaps = [frozenset({(term.gap, 1)}) for term in terms]
     # This is a block of the transpose of I - γP, so it has an inverse.
     system = fmpq_mat([[residual.terms.get(gap, ZERO) for residual in residuals] for gap in gaps])
     wanted = fmpq_mat([[form.terms[gap | term.rest]] for gap, term in zip(gaps, terms, strict=True)])

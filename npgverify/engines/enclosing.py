@@ -5,6 +5,7 @@ from __future__ import annotations
 from flint import arb
 
 from npgverify.arithmetic.balls import Number, Unsettled
+from npgverify.arithmetic.memory import afresh
 from npgverify.engines.balls import KernelRun
 from npgverify.engines.frames import Frame, Tie, Tower
 
@@ -17,7 +18,7 @@ class EnclosingRun(KernelRun):
             try:
                 return super().advance(frame)
             except (Tie, Tower) as trouble:
-                self.trouble = trouble
+                self.trouble = afresh(trouble)
                 self.blurred_from = frame.k + 1
         self.schedule(frame.k)  # the step must still be one that the method allows
         tops = [arb(gap).abs_upper() for gap in frame.gaps]

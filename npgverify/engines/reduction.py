@@ -35,6 +35,15 @@ class Move(NamedTuple):
     """The smallest part of that probability which a single action holds."""
 
 
+class Portion(NamedTuple):
+    """Where one copy of an action gets its probability from."""
+
+    state_class: int
+    move: int
+    share: fmpq
+    """Of that move's probability. If the state is dropped, it is the probability itself, which never changes."""
+
+
 class Reduced:
     def __init__(self, mdp: MDP, regrets: Sequence[Sequence[fmpq]], first: Policy, *, merge: bool, drop: bool) -> None:
         """Merging and dropping are sound only for methods that have the traits for them."""
@@ -62,6 +71,7 @@ class Reduced:
         self.moves = [self._moves(states) for states in members.values()]
         self.rho = [to_flint(sum(mdp.rho[s] for s in states)) for states in members.values()]
         self.cache: dict[str, Any] = {}
+        self._portions: dict[tuple[int, int], Portion] = {}
 
     def _live_states(self) -> list[int]:
         live = {s for s, row in enumerate(self.regrets) if any(row)}
@@ -137,3 +147,14 @@ class Reduced:
         """The part of its move's probability that one copy of an action holds. No update changes it."""
         move = self.moves[self.state_class[state]][self.move_of[state, action]]
         return to_flint(self.first[state][action]) / self.mdp.copies[state][action] / move.mass
+
+    def portion(self, state: int, action: int) -> Portion:
+        portion = self._portions.get((state, action))
+        if portion is None:
+            i = self.state_class[state]
+            if i == DROPPED:
+                portion = Portion(i, DROPPED, to_flint(self.first[state][action]) / self.mdp.copies[state][action])
+            else:
+                portion = Portion(i, self.move_of[state, action], self.share(state, action))
+            self._portions[state, action] = portion
+        return portion

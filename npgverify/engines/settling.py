@@ -21,7 +21,8 @@ class Settler:
         self._source = source
         self._run = run
         self.tables = Pointwise(BALLS, source)
-        self.in_balls = Evaluator(self.tables).compile
+        self.evaluator = Evaluator(self.tables)
+        self.in_balls = self.evaluator.compile
         self.point = self.tables.point
 
     @cached_property

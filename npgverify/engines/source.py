@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Protocol
 
 from npgverify.arithmetic.balls import ZERO, Number
@@ -36,7 +36,6 @@ class RunSource(ModelSource):
         super().__init__(model.mdp, values, model.regrets)
         self.model = model
         self.run = run
-        self._share = cache(model.share)
         self._visitation = lru_cache(maxsize=max(4, _VISITS_KEPT // model.mdp.n_states))(self._visit)
         self.readers: dict[str, Reader] = {
             "state_gap": self.state_gap,
@@ -59,10 +58,8 @@ class RunSource(ModelSource):
 
     def pi(self, k: int, state: int, action: int) -> Number:
         """The probability of one copy of the action."""
-        i = self.model.state_class[state]
-        if i == DROPPED:
-            return to_flint(self.model.first[state][action]) / self.mdp.copies[state][action]
-        return self.run.policy(k)[i][self.model.move_of[state, action]] * self._share(state, action)
+        i, move, share = self.model.portion(state, action)
+        return share if i == DROPPED else self.run.policy(k)[i][move] * share
 
     def d(self, k: int, state: int) -> Number:
         return self._visitation(k)[state]

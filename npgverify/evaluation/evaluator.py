@@ -7,9 +7,9 @@ from typing import Generic
 
 from npgverify.arithmetic.axes import ACTION, PLACES, STATE, K
 from npgverify.arithmetic.tables import Lookahead, Range, Recurrence, Requirement, Tables, Term, Value
+from npgverify.evaluation.parts import REDUCTIONS, Part, part_of, repeated_parts
 from npgverify.language.expansion import definition, in_primitives
 from npgverify.language.functions import LINEAR_SYSTEMS, LOSS_AHEAD, ROW_OPERATIONS, Takes
-from npgverify.language.logarithms import zero_times_log
 from npgverify.language.shapes import (
     NO_VARIABLES,
     Scope,
@@ -17,13 +17,11 @@ from npgverify.language.shapes import (
     axes,
     inner_scope,
     table_axes,
-    used_part,
     variable_named,
 )
-from npgverify.language.tree import AGGREGATES, ARGUMENT, BINDERS, EVERYWHERE, FOLDS, Node, free_names, name, substitute
+from npgverify.language.tree import ARGUMENT, BINDERS, FOLDS, Node, free_names, name, substitute
 from npgverify.language.vocabulary import INFINITY, PRIMITIVES
 
-_REDUCTIONS = AGGREGATES | {"next", EVERYWHERE}
 _AXIS_OF_DISTRIBUTION = {Takes.POLICY: ACTION, Takes.DISTRIBUTION: STATE}
 _GAP = in_primitives(name("gap"))
 """Most claims use it, so a source may have a quicker way to it."""
@@ -35,48 +33,60 @@ _BACKUP_OF_A_LOSS = substitute(definition("min_a(regret + gamma*next(loss))"), {
 class Evaluator(Generic[Value]):
     def __init__(self, tables: Tables[Value]) -> None:
         self._tables = tables
-        self._terms: dict[tuple[Node, Scope], Term[Value]] = {}
+        self._terms: dict[Part, Term[Value]] = {}
+        self._kept: set[Part] = set()
 
     def compile(self, node: Node, scope: Scope = NO_VARIABLES) -> Term[Value]:
+        return self._term(part_of(node, scope))
+
+    def keep_repeated(self, formulas: tuple[Node, ...]) -> None:
+        """Before they are compiled: have the parts that they use more than once remember their values."""
+        for part in repeated_parts(formulas):
+            if part not in self._kept:
+                self._kept.add(part)
+                self._terms[part] = self._tables.remembered(self._term(part), part.shape, is_costly=True)
+
+    def _term(self, part: Part) -> Term[Value]:
         """Equal parts share one term, and so its memory."""
-        scope = used_part(scope, node)
-        term = self._terms.get((node, scope))
+        term = self._terms.get(part)
         if term is None:
-            term = self._build(node, scope)
-            if node.args:
-                term = self._tables.remembered(term, axes(node, scope), is_costly=_is_costly(node))
-            self._terms[node, scope] = term
+            term = self._build(part)
+            if part.node.args:
+                term = self._tables.remembered(term, part.shape, is_costly=part.is_costly)
+            self._terms[part] = term
         return term
 
-    def _build(self, node: Node, scope: Scope) -> Term[Value]:
+    def _build(self, part: Part) -> Term[Value]:
         tables = self._tables
+        node = part.node
+        scope = part.scope
         op = node.op
         if not node.args:
             return self._leaf(node, scope)
-        if node == _GAP and (gap := tables.quantity("gap", "k")):
+        if op == _GAP.op and node == _GAP and (gap := tables.quantity("gap", "k")):
             return gap
         if op in FOLDS:
             return tables.fold(self._range(node, scope))
         if op == "recurrence":
             return tables.recur(self._recurrence(node, scope))
-        terms = [self.compile(arg, scope) for arg in node.args]
+        terms = [self._term(argument) for argument in part.arguments]
         if op == ARGUMENT:
             return self._argument(node, terms, scope)
         if op == "at":
             return tables.at(*terms)
-        if op in _REDUCTIONS:
-            return tables.reduce(op, terms[0], axes(node.args[0], scope))
+        if op in REDUCTIONS:
+            return tables.reduce(op, terms[0], part.arguments[0].shape)
         if op in ROW_OPERATIONS:
-            return tables.by_row(op, terms[0], axes(node, scope))
+            return tables.by_row(op, terms[0], part.shape)
         if op in LINEAR_SYSTEMS:
-            return tables.solve(op, terms[0], terms[1], axes(node, scope))
+            return tables.solve(op, terms[0], terms[1], part.shape)
         if op == LOSS_AHEAD:
             backup = self.compile(_BACKUP_OF_A_LOSS, frozenset({_LOSS}))
-            return tables.look_ahead(Lookahead(_LOSS.name, terms[0], backup, terms[1], axes(node.args[0], scope)))
+            return tables.look_ahead(Lookahead(_LOSS.name, terms[0], backup, terms[1], part.arguments[0].shape))
         if op == "soft_V_star":
-            return tables.soft_optimum(terms[0], axes(node, scope))
-        if op == "*" and zero_times_log(node):
-            excuses = [(self.compile(x, scope), self.compile(y, scope)) for x, y in zero_times_log(node)]
+            return tables.soft_optimum(terms[0], part.shape)
+        if op == "*" and part.excuses:
+            excuses = [(self._term(x), self._term(y)) for x, y in part.excuses]
             return tables.or_zero(tables.entrywise(op, terms), excuses)
         return tables.entrywise(op, terms)
 
@@ -138,11 +148,3 @@ def reads_variable_in_place(fold: Node) -> bool:
     elsewhere = [part.args[0] for part in parts if part.op == "at"]
     elsewhere += [part for part in parts if part.op in BINDERS]
     return not any(fold.value in free_names(part) for part in elsewhere)
-
-
-@lru_cache(maxsize=4096)
-def _is_costly(node: Node) -> bool:
-    """A whole sum; or a product with logarithms, which asks for its factors twice."""
-    if node.op in _REDUCTIONS or node.op in FOLDS:
-        return True
-    return node.op == "*" and sum(part.op.endswith("log") for part in node.walk()) > 1

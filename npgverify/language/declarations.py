@@ -25,7 +25,7 @@ def new_name(text: object, what: str) -> str:
     spelled = _spelled(text) if isinstance(text, str) else ""
     if not (spelled.isidentifier() and spelled.isascii()) or len(spelled) > limits.NAME_CHARACTERS:
         raise InputError(f"{quote(text)} cannot name a {what}: use up to 60 letters, digits and underscores.")
-    if spelled in BUILT_IN | RESERVED:
+    if spelled in BUILT_IN or spelled in RESERVED:
         advice = "Use another letter. `npgverify list names` shows those that are taken."
         raise InputError(f"{quote(spelled)} has a built-in meaning, so it cannot name a {what}. {advice}")
     return spelled

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import lru_cache
 
 from flint import fmpz
 
@@ -14,6 +15,7 @@ STRENGTH = {"or": 1, "and": 2, **dict.fromkeys(RELATIONS, 3), "+": 4, "-": 4, "*
 ATOM = 8
 
 
+@lru_cache(maxsize=4096)
 def to_text(node: Node) -> str:
     """
     >>> from npgverify.language.parser import parse

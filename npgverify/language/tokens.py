@@ -53,6 +53,8 @@ class Token(NamedTuple):
 
 def plain_name(text: str) -> str:
     """'η_k' as 'eta_k', and '𝒜' as 'A'."""
+    if text.isascii():
+        return text.strip()
     return "".join(GREEK.get(letter, letter) for letter in unicodedata.normalize("NFKC", text.strip()))
 
 

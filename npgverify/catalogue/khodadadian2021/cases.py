@@ -36,12 +36,11 @@ def counterexamples() -> list[Case]:
             slow | {"lambda": "5/2"},
             2000,
             aimed_at=("theorem-3.1", "lemma-3.4"),
-            bits=256,
         ),
         Case(
             "fork of ten, early stop", fork(actions=10), slow | {"lambda": "11/10"}, 400, aimed_at=("proposition-3.2",)
         ),
-        Case("long fork", fork("49/50", "48/49"), {"eta": "1/2500", "lambda": 2}, 62_500, bits=640),
+        Case("long fork", fork("49/50", "48/49"), {"eta": "1/2500", "lambda": 2}, 62_500),
         Case("trap", trap(), {"L": 5}, adaptive_steps=0, aimed_at=("lemma-3.5",)),
         Case("trap, larger step", trap(), {"L": 3}, multiple=Fraction(26, 25)),
         Case("short fork", fork("1/2", "3/5"), {"L": 10}, adaptive_steps=1, aimed_at=("theorem-3.2b",)),
