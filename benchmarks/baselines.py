@@ -1,16 +1,19 @@
 """What a researcher would write: the update (2.2) on V and Q, with each library's solver. A loop gives V(ρ)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
 import mpmath
 import numpy as np
+from flint import arb, arb_mat
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from npgverify import MDP
+from npgverify.arithmetic.balls import precision
 from npgverify.mdp.approximate import float_matrix
+from npgverify.rationals import to_flint
 
 Loop = Callable[[int], list[Any]]
 
@@ -46,6 +49,39 @@ def mpmath_loop(mdp: MDP, digits: int) -> Loop:
                 q = rewards[s] + gamma * (moves[s] * v)
                 weights = [pi[s][a] * mp.exp(q[a]) for a in range(width)]
                 pi[s] = mp.matrix([weights]) / mp.fsum(weights)
+        return values
+
+    return loop
+
+
+def arb_loop(mdp: MDP, bits: int) -> Loop:
+    """In python-flint's matrices of balls."""
+    size, width = mdp.n_states, mdp.n_actions
+
+    def matrix(rows: Iterable[Iterable[Fraction]]) -> arb_mat:
+        return arb_mat([list(map(to_flint, row)) for row in rows])
+
+    with precision(bits):
+        moves = [matrix(rows) * to_flint(mdp.gamma) for rows in mdp.transitions]
+        rewards = [matrix([row]).transpose() for row in mdp.rewards]
+        rho = matrix([mdp.rho])
+    identity = arb_mat(np.eye(size, dtype=int).tolist())
+
+    def softmax(logits: arb_mat) -> arb_mat:
+        weights = [logit.exp() for logit in logits.entries()]
+        return arb_mat([weights]) / sum(weights)
+
+    def loop(steps: int) -> list[arb]:
+        logits = [arb_mat(width, 1) for _ in range(size)]
+        values = []
+        with precision(bits):
+            for _ in range(steps):
+                pi = list(map(softmax, logits))
+                chain = arb_mat([(pi[s] * moves[s]).entries() for s in range(size)])
+                paid = arb_mat([(pi[s] * rewards[s]).entries() for s in range(size)])
+                v = (identity - chain).solve(paid, algorithm="lu")  # as tight here as the default, and faster
+                values.append((rho * v)[0, 0])
+                logits = [logits[s] + rewards[s] + moves[s] * v for s in range(size)]
         return values
 
     return loop

@@ -14,6 +14,9 @@ import npgverify
 from benchmarks import baselines
 from benchmarks.timing import best_of, header, in_turns, row, shown
 from npgverify import MDP, families
+from npgverify.arithmetic.balls import precision
+from npgverify.arithmetic.decimals import to_ball
+from npgverify.rationals import to_flint
 from npgverify.search.drafts import draft_of
 from npgverify.search.sampling import Sampler
 from npgverify.search.simulation import scores
@@ -25,11 +28,7 @@ STORM_SECONDS = 90
 
 def report(work: str, baseline: str, ours: float, theirs: float, target: float | None) -> None:
     """`target` is the least speed-up that is wanted."""
-    verdict = (
-        ""
-        if target is None
-        else f"{target:.2g}×: {'met' if theirs / ours >= target else 'MISSED'}".replace("1e+02", "100")
-    )
+    verdict = "" if target is None else f"{round(target, 2):g}×: {'met' if theirs / ours >= target else 'MISSED'}"
     row(work, baseline, shown(ours), shown(theirs), f"{theirs / ours:.3g}×", verdict)
 
 
@@ -47,6 +46,21 @@ def step(work: str, mdp: MDP, engine: str, steps: int, baseline_steps: int, targ
     name = "mpmath.matrix" if not floats else "NumPy loop" if mdp.n_states < 1000 else "spsolve loop"
     seconds, baseline = in_turns(ours, lambda: loop(baseline_steps), 5 if mdp.n_states > 10 else 25)
     report(work, name, seconds / steps, baseline / baseline_steps, target)
+
+
+def step_beside_arb(work: str, mdp: MDP, steps: int, bits: int) -> None:
+    """`bits` is the least multiple of 64 at which the plain loop still certifies 50 digits of its last gap."""
+    loop = baselines.arb_loop(mdp, bits)
+    best = to_flint(npgverify.solve(mdp).value_at_rho)
+
+    def ours() -> npgverify.Trajectory:
+        return npgverify.run(mdp, steps - 1, engine="ball", digits=50)
+
+    with precision(bits):
+        for gap, value in zip(ours().gap, loop(steps), strict=True):
+            assert abs((best - value) / to_ball(gap) - 1) < 1e-50, work  # of every number in the ball
+    seconds, baseline = in_turns(ours, lambda: loop(steps), 3)
+    report(work, f"arb_mat, {bits} bits", seconds / steps, baseline / steps, None)
 
 
 def search_rate() -> None:
@@ -142,7 +156,8 @@ def command_line() -> None:
 
 def steps() -> None:
     large, medium, small = families.paper(), families.paper(10, 4), families.paper(3, 2)
-    step("Ball step, 70×10, 50 digits", large, "ball", 100, 2, 100)
+    step("Ball step, 70×10, 50 digits", large, "ball", 100, 2, 200)
+    step_beside_arb("Ball step, 70×10, 50 digits", large, 100, 960)
     step("Ball step, 3×2, 50 digits", small, "ball", 1000, 200, 10)
     step("mpmath step, 10×4, 50 digits", medium, "mp", 100, 20, 5)
     step("mpmath step, 70×10, 50 digits", large, "mp", 30, 2, 5)
