@@ -55,7 +55,7 @@ def heights(claim: Claim, batch: Batch, deadline: float) -> np.ndarray:
     k, i = np.unravel_index(table.argmax(), table.shape)
     if table[k, i] > 1e-8 and draft_of(claim, batch, i, 1e-11).examined(claim, [int(k)]).violation:
         raise StopError(True)
-    if time.time() > deadline:
+    if time.process_time() > deadline:
         raise StopError(False)
     return table.max(axis=0).clip(LOWEST, -LOWEST)
 
@@ -63,7 +63,7 @@ def heights(claim: Claim, batch: Batch, deadline: float) -> np.ndarray:
 def until_stopped(attempt: Callable[[Claim, np.random.Generator, float], None]) -> Callable[[Claim, int], bool]:
     def search(claim: Claim, seed: int) -> bool:
         random = np.random.default_rng(seed)
-        deadline = time.time() + SECONDS
+        deadline = time.process_time() + SECONDS
         try:
             while True:
                 attempt(claim, random, deadline)

@@ -22,10 +22,10 @@ def ours(claim: Claim, seed: int) -> bool:
 
 
 def timed(method, claim: Claim, seed: int) -> float | None:
-    """Seconds to a certificate, shrinking included, or None."""
+    """CPU seconds to a certificate, shrinking included, or None."""
     warnings.simplefilter("ignore")
-    start = time.perf_counter()
-    return time.perf_counter() - start if method(claim, seed) else None
+    start = time.process_time()
+    return time.process_time() - start if method(claim, seed) else None
 
 
 def summary(title: str, method, claims: dict[str, Claim], seeds: range) -> None:
