@@ -6,12 +6,15 @@ import pytest
 import npgverify as npg
 from benchmarks.hard_corpus import FALSE, TRUE
 from npgverify import Claim, deadlines
+from npgverify.derivation import verifying
 from npgverify.engines.batch import Batch
+from npgverify.search import timing
 from npgverify.search.drafts import TOLERANCES, draft_of
+from npgverify.search.falsifying import falsify
 from npgverify.search.fitting import Fitting
 from npgverify.search.growing import Repeat, Start, grown, random_repeat
 from npgverify.search.guides import Guide
-from npgverify.search.itineraries import Itinerary
+from npgverify.search.itineraries import Itinerary, itinerary_of
 from npgverify.search.planning import Plan
 from npgverify.search.rounds import run_round
 from npgverify.search.sampling import Sampler
@@ -106,7 +109,12 @@ def test_repeated_states_are_shrunk_to_the_fewest():
 
 @pytest.mark.parametrize(
     ("text", "given", "improving"),
-    [("gap <= 1e9", [], {"gamma": "up"}), ("c/(1 + c) <= 1", ["c > 0"], {"c": "up"}), ("k <= 1e9", [], {"k": "up"})],
+    [
+        ("gap <= 1e9", [], {"gamma": "up"}),
+        ("c/(1 + c) <= 1", ["c > 0"], {"c": "up"}),
+        ("k <= 1e9", [], {"k": "up"}),
+        ("c <= 2", ["0 < c <= 1"], {"c": "up"}),
+    ],
 )
 def test_not_refuted_says_where_the_margin_was_improving(text, given, improving):
     verdict = npg.falsify(text, given=given, params="c", instances=2000)
@@ -148,6 +156,28 @@ def test_long_work_in_balls_heeds_a_deadline(work, monkeypatch):
 def test_a_budget_too_short_for_its_k_is_undecided_and_says_so(options):
     verdict = npg.falsify("gap <= 0", given="k >= 190000", budget=0.3, **options)
     assert verdict.verdict == "undecided" and "the budget ended" in verdict.notes[1]
+
+
+def test_a_run_is_as_long_as_a_hypothesis_on_k_and_s_asks():
+    certificate = npg.falsify("gap <= H/2", given=["k >= 100*S", "S >= 2"], instances=64).certificate
+    assert certificate.witness.k >= 100 * certificate.mdp.n_states
+
+
+@pytest.mark.parametrize("text", ["gap <= H", "V(pi)*1e-400 <= H"])
+def test_no_round_on_a_large_model_needs_much_memory(text):
+    claim = Claim(text, ["S == 200", "k >= 2*S"])
+    for number in range(20):
+        itinerary = itinerary_of(claim, space_of(claim), 0, number, may_compile=True)
+        is_dense = itinerary.lens.is_wide or "V" in text
+        assert itinerary.plan.batch * itinerary.plan.steps * 200 ** (1 + is_dense) < 1e8
+
+
+def test_a_last_search_with_no_time_does_not_undo_an_earlier_one(monkeypatch):
+    budgets = iter([5, 5, 1e-9])
+    monkeypatch.setattr(timing, "_LEAST_GRACE_SECONDS", 0)
+    monkeypatch.setattr(verifying, "falsify", lambda claim, *_: falsify(claim, next(budgets), 64, 0))
+    verdict = npg.verify("sum_s(stationary(pi)) <= 2")
+    assert (verdict.verdict, verdict.search["tried"], next(budgets, None)) == ("not-refuted", 64, None)
 
 
 @pytest.mark.slow

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from npgverify.deadlines import require_time
 from npgverify.language.parameters import Parameter
 
 _TIE = 1e-12
@@ -144,6 +145,7 @@ def solve(system: np.ndarray) -> np.ndarray:
 
         return solve_compiled(system.reshape(size, size + 1, -1)).reshape(size, *system.shape[2:])
     for j in range(size):
+        require_time()
         pivot = system[j, j + 1 :]
         pivot /= system[j, j]
         if j + 1 < size:

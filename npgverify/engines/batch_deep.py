@@ -12,10 +12,12 @@ import numpy as np
 
 from npgverify.arithmetic import wide_floats
 from npgverify.arithmetic.batched import Reader
+from npgverify.deadlines import require_time
 from npgverify.engines.batch_run import BatchRun
 from npgverify.engines.batch_source import ModelBatch, at_step
 from npgverify.engines.logs import log_sum
 
+_ENTRIES_AT_ONCE = 2_000_000
 _DEEPEST = -1e7
 """A lower logarithm has too few digits after the point, so its number has no value."""
 
@@ -52,15 +54,18 @@ class DeepRun(ModelBatch):
         by_action = np.concatenate(
             [batch.moves * batch.gamma, ending[:, :, None], batch.optimum.regrets[:, :, None]], 2
         )
+        logs = np.log(by_action).transpose(1, 0, 2, 3)[:, :, :, None]
         masses = self._log_masses.transpose(2, 1, 0, 3)[:, :, None]
-        rows = log_sum(masses + np.log(by_action).transpose(1, 0, 2, 3)[:, :, :, None])
-        return _from_logs(_solved(rows).transpose(1, 0, 2))
+        parts = np.array_split(masses, min(self.steps + 1, 1 + logs.size * self.steps // _ENTRIES_AT_ONCE), axis=3)
+        gaps = np.concatenate([_solved(log_sum(part + logs)) for part in parts], axis=1)
+        return _from_logs(gaps.transpose(1, 0, 2))
 
 
 def _solved(rows: np.ndarray) -> np.ndarray:
     """Take out one state at a time. A pivot is the chance of leaving it, so nothing is subtracted."""
     size = len(rows)
     for j in range(size):
+        require_time()
         rows[j, j + 1 :] -= log_sum(rows[j, j + 1 : -1])
         rows[j + 1 :, j + 1 :] = np.logaddexp(rows[j + 1 :, j + 1 :], rows[j + 1 :, j, None] + rows[j, j + 1 :])
     gaps = rows[:, -1]

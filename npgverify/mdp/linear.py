@@ -8,6 +8,7 @@ from graphlib import TopologicalSorter
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
+from npgverify.deadlines import require_time
 from npgverify.errors import LimitError
 from npgverify.mdp.elimination import Elimination
 from npgverify.mdp.rows import Row
@@ -23,6 +24,7 @@ class Effort:
         self.left = units
 
     def spend(self, units: float) -> None:
+        require_time()
         self.left -= units
         if self.left < 0:
             raise LimitError(

@@ -13,6 +13,7 @@ from typing import Any
 
 from flint import fmpq
 
+from npgverify.deadlines import require_time
 from npgverify.display import Displayed
 from npgverify.errors import InputError
 from npgverify.mdp import linear
@@ -112,6 +113,7 @@ def optimum(mdp: MDP, effort: linear.Effort | None = None) -> Optimum:
     size = mdp.n_states
     policy = approximate_optimum(mdp)[0] if size > _SMALL else [mdp.available(s)[0] for s in range(size)]
     while True:
+        require_time()
         rows = [mdp.rows[s][a] for s, a in enumerate(policy)]
         values = linear.discounted_sum(gamma, rows, [to_flint(mdp.rewards[s][a]) for s, a in enumerate(policy)], effort)
         effort.spend_on(4 * size * len(mdp.actions), max(values, key=fmpq.height_bits))

@@ -58,6 +58,11 @@ def seconds_of_batch(claim: Claim, size: int, width: int, steps: int, count: int
     return overhead + count * (_INSTANCE + entries * _ENTRY_OF_THE_MODEL + (steps + 1) * step)
 
 
+def entries_of_instance(claim: Claim, size: int, width: int, steps: int) -> int:
+    """Of the largest array that scoring it needs."""
+    return (steps + 1) * size * width * (size if _work_of(claim).transitions else 1)
+
+
 @lru_cache(maxsize=8)
 def _work_of(claim: Claim) -> _Work:
     parts = {part for node in claim.nodes for part in node.walk() if part.args}

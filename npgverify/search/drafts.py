@@ -30,6 +30,8 @@ Part = TypeVar("Part")
 Result = TypeVar("Result")
 Chances = tuple[Fraction, ...]
 TOLERANCES = (3e-2, 1e-3, 1e-6, 1e-11)
+_MOST_DENOMINATORS = 8
+_LEAST_DECIMAL = 1e-30
 _ZERO = Fraction(0)
 _BITS = 2048
 _FURTHEST_AHEAD = 6000
@@ -145,9 +147,18 @@ def near(value: float, tolerance: float) -> Fraction:
     return simplest(value, tolerance * min(abs(value), abs(1 - value)) + 1e-15 * abs(value))
 
 
+def _rounding_for(chances: set[float], tolerance: float) -> Callable[[float], Fraction]:
+    """Many denominators would multiply up, in the chance that makes the sum 1 and in every value."""
+    if len(chances) > _MOST_DENOMINATORS and min(chances) > _LEAST_DECIMAL:
+        unit = 10 ** math.ceil(-math.log10(tolerance * min(chances)))
+        return lambda chance: Fraction(round(chance * unit), unit)
+    return lambda chance: near(chance, tolerance)
+
+
 def distribution(chances: Sequence[float], tolerance: float) -> Chances:
     largest = max(range(len(chances)), key=chances.__getitem__)
-    exact = [near(chance, tolerance) if chance and i != largest else _ZERO for i, chance in enumerate(chances)]
+    rounded = _rounding_for(set(chances) - {0}, tolerance)
+    exact = [rounded(chance) if chance and i != largest else _ZERO for i, chance in enumerate(chances)]
     exact[largest] = 1 - sum((chance for chance in exact if chance is not _ZERO), _ZERO)
     return tuple(exact)
 

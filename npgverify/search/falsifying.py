@@ -31,6 +31,7 @@ from npgverify.search.timing import Deadlines
 from npgverify.workers import parallel_map, worker_count
 
 DEFAULT_SECONDS = 30
+_SHARE_FOR_TRIALS = 0.3
 _LEAST_INSTANCES_FOR_GLANCES = 50_000
 """Glances try nothing in balls, so a small search does without."""
 _LEAST_SECONDS_TO_COMPILE = 3
@@ -51,9 +52,9 @@ def falsify(
         return Verdict(
             claim, NOT_APPLICABLE, notes=(f"Nothing in the search's range meets the hypotheses. It covers {reach}.",)
         )
-    with suppress(OutOfTime), until(deadlines.searching):
-        require_searchable(stated, space_of(stated))
     try:
+        with suppress(OutOfTime), until(time.time() + seconds * _SHARE_FOR_TRIALS):
+            require_searchable(stated, space_of(stated))
         _Search(findings, seconds, instances or math.inf).explore(jobs, scheduler)
         simplify(findings, afresh=True)
     except KeyboardInterrupt:

@@ -14,7 +14,7 @@ from npgverify.claims.examination import FIRST_BITS, examine
 from npgverify.claims.judge import Judge
 from npgverify.errors import NotAPolicy, StepError
 from npgverify.evaluation.table import TooShort
-from npgverify.language.tree import FOLDS, Node, free_names
+from npgverify.language.tree import FOLDS, Node, free_names, name
 from npgverify.search.depths import depths_in
 from npgverify.search.drafts import TOLERANCES, Action, Draft, draft_of
 from npgverify.search.planning import plan_round
@@ -22,6 +22,7 @@ from npgverify.search.sampling import Sampler
 from npgverify.search.space import Space
 
 _TRIAL_RUNS = 200
+_ENTRIES_AT_ONCE = 10_000
 _FIRST_STEPS = 2
 
 
@@ -34,8 +35,11 @@ def require_searchable(claim: Claim, space: Space) -> None:
 def _trial_drafts(claim: Claim, space: Space, number: int, count: int) -> Iterator[Draft]:
     """Of the shape of that round."""
     plan = plan_round(claim, space, 0, number)
-    batch = Sampler(claim, space, plan.size, plan.width, _FIRST_STEPS, np.random.default_rng(0)).sample(count)
-    return (draft_of(claim, batch, i, TOLERANCES[2]) for i in range(count))
+    sampler = Sampler(claim, space, plan.size, plan.width, _FIRST_STEPS, np.random.default_rng(0))
+    at_once = min(count, max(1, _ENTRIES_AT_ONCE // plan.size**2))
+    for _ in range(count // at_once):
+        batch = sampler.sample(at_once)
+        yield from (draft_of(claim, batch, i, TOLERANCES[2]) for i in range(at_once))
 
 
 def _require_fitting_tables(claim: Claim, space: Space) -> None:
@@ -49,7 +53,7 @@ def _require_fitting_tables(claim: Claim, space: Space) -> None:
 def _require_steps(claim: Claim, space: Space) -> None:
     """Runs that all end at once, as with a step of eta/k, would pass for a search that found nothing."""
     rule = claim.rule
-    if not claim.needs_run or (rule.kernel and not rule.formula):
+    if not claim.needs_run or (rule.kernel and not rule.stop and rule.formula in (None, name("eta"))):
         return
     errors = []
     for draft in _trial_drafts(claim, space, 1, _TRIAL_RUNS):

@@ -15,7 +15,7 @@ from npgverify.arithmetic.floats import TINY
 from npgverify.claims.claim import Claim
 from npgverify.engines.batch_run import has_compiled_run
 from npgverify.language.tree import free_names
-from npgverify.search.costs import seconds_of_batch
+from npgverify.search.costs import entries_of_instance, seconds_of_batch
 from npgverify.search.drafts import Candidate
 from npgverify.search.growing import Repeat, random_repeat
 from npgverify.search.guides import Guide, guides_for
@@ -45,13 +45,15 @@ _SECONDS_OF_A_SECOND_LOOK = 0.02
 _GENERATIONS = 30
 _FEWEST_GENERATIONS = 6
 _BATCHES = [2048, 1024, 512, 256, 128, 64, 32, 16]
-_MOST_ENTRIES = 2e7
+_SMALLEST_WIDE_BATCH = 2
+"""Wide floats are not compiled, so fewer instances take less time."""
+_MOST_ENTRIES = 1e7
 """Of one table over a whole run, for the sake of memory."""
 _FURTHER_INSTANCES = 15_000
 """Under a limit on instances, so many are set aside for what follows a climb."""
+_FEWEST_STEPS = 2
 _LONGEST_COMPILED_RUN = 200_000
 """States times steps."""
-_STEPS_FOR_EACH_STATE = 3
 
 
 class Itinerary(NamedTuple):
@@ -122,7 +124,8 @@ def itinerary_of(claim: Claim, space: Space, seed: int, number: int, *, may_comp
     plan = plan_round(claim, space, seed, number)
     random = np.random.default_rng([seed, number, 3])
     is_opening = number < OPENING_ROUNDS
-    is_wide = has_wide_constant(claim) or (not is_opening and number % _WIDE_EVERY == 3 and _may_underflow(claim))
+    is_its_turn = not is_opening and number % _WIDE_EVERY == 3 and space.ranges["S"][0] <= _LARGEST_DRAWN
+    is_wide = has_wide_constant(claim) or (is_its_turn and _may_underflow(claim))
     lens = Lens(None, True) if is_wide else Lens(plan.focus)
     if is_wide and claim.needs_mdp:
         plan = plan._replace(size=int(max(space.ranges["S"][0], 1 + (plan.size - 1) % _LARGEST_WIDE)))
@@ -180,20 +183,20 @@ def _sized(claim: Claim, plan: Plan, repeat: Repeat | None, lens: Lens, seconds:
 
     enough = min(_GENERATIONS, generations(_BATCHES[-1]) / 2)
     batch = next(count for count in _BATCHES if generations(count) >= enough)
-    while batch > 1 and batch * size * plan.width * plan.steps > _MOST_ENTRIES:
+    if lens.is_wide and generations(batch) < 1:
+        batch = _SMALLEST_WIDE_BATCH
+    while batch > 1 and batch * entries_of_instance(claim, size, plan.width, plan.steps) > _MOST_ENTRIES:
         batch //= 2
     return plan._replace(batch=batch, instances=batch * max(_FEWEST_GENERATIONS, int(generations(batch))))
 
 
 def steps_for(claim: Claim, space: Space, wanted: int, size: int) -> int:
-    """For an instance that has grown to this size. A hypothesis such as k >= 2*S must come within reach."""
+    """For an instance that has grown to this size."""
     if not steps_within(claim, space, wanted, size):
         return 0
-    is_late = any({"k", "S"} <= free_names(plain) for plain, _ in claim.hypotheses)
-    wanted = max(wanted, _STEPS_FOR_EACH_STATE * size * is_late)
     is_quick = claim.needs_run and has_compiled_run(claim.rule) and not is_quadratic(claim)
     most = _LONGEST_COMPILED_RUN // size if is_quick else most_steps(claim, size)
-    return max(steps_within(claim, space, 0, size), int(min(wanted, most, 2 * space.ranges["k"][1] + 2)))
+    return max(steps_within(claim, space, _FEWEST_STEPS, size), int(min(wanted, most, 2 * space.ranges["k"][1] + 2)))
 
 
 def _may_underflow(claim: Claim) -> bool:

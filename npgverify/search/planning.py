@@ -117,7 +117,8 @@ def steps_within(claim: Claim, space: Space, steps: int, size: int) -> int:
     if not (K in claim.axes or claim.needs_run or any("k" in claim.declared[key].axes for key in claim.params)):
         return 0
     steps = min(steps, most_steps(claim, size))
-    first, last = space.ranges["k"]
+    first = space.first_step(size, claim.parameters)
+    last = space.ranges["k"][1]
     return int(min(max(steps, first + steps // 2), 2 * last) + _STEPS_AHEAD)
 
 

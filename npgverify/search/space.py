@@ -20,7 +20,7 @@ from npgverify.evaluation.models import ModelSource
 from npgverify.language.expansion import in_primitives
 from npgverify.language.parameters import Kind
 from npgverify.language.shapes import axes, ranges_over_a_model
-from npgverify.language.tree import BINDERS, Node, free_names, name
+from npgverify.language.tree import BINDERS, Node, free_names, name, number, substitute
 from npgverify.search.bounds import bounds_of, is_known_beforehand, over_places
 
 MOST_STATES = 200
@@ -56,6 +56,8 @@ class Space:
     )
     limits: dict[str, list[Limit]] = field(default_factory=dict)
     domains: Mapping[str, Domain] = field(default_factory=dict)
+    least_steps: list[Node] = field(default_factory=list)
+    """Formulas of S that k must reach."""
     size: int = 0
     """The number of states, if a table fixes it."""
     width: int = 0
@@ -68,6 +70,12 @@ class Space:
     def narrowed(self, key: str, low: float = -math.inf, high: float = math.inf) -> Space:
         old = self.ranges[key]
         return replace(self, ranges=self.ranges | {key: (max(old[0], low), min(old[1], high))})
+
+    def first_step(self, size: int, parameters: Mapping[str, Fraction]) -> float:
+        """That may meet the hypotheses, on a model of so many states."""
+        values = (number_at(substitute(formula, {"S": number(size)}), parameters) for formula in self.least_steps)
+        ends = (_interval(">=", value, whole=True)[0] for value in values if value is not None)
+        return max([self.ranges["k"][0], *(end for end in ends if end <= MOST_STEPS)])
 
     def narrowed_towards(self, key: str, value: float) -> Space:
         """To the one point of the range that is nearest to the value."""
@@ -95,6 +103,8 @@ def space_of(claim: Claim, domains: Mapping[str, Domain] | None = None) -> Space
         elif key in (*space.ranges, "H") and "k" not in free_names(formula):
             value = number_at(formula, claim.parameters)
             if value is None:
+                if key == "k" and relation[0] != "<":
+                    space.least_steps.append(formula)
                 continue
             with precision(_BITS):
                 if key == "H":

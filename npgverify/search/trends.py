@@ -13,10 +13,11 @@ from npgverify.language.parameters import Kind
 from npgverify.search.climbing import is_a_gain
 from npgverify.search.sampling import Sampler
 from npgverify.search.sightings import Closest, without_equalities
-from npgverify.search.simulation import scores
+from npgverify.search.simulation import UNMET, scores
 from npgverify.search.space import Space
 
 _FACTOR = 10.0
+_NUDGE = 1.05
 _FAR = 1e4
 _AT_THE_END = 3
 """The last steps of a run serve claims that look ahead."""
@@ -29,7 +30,7 @@ Move = Callable[[float], Batch]
 def improving(claim: Claim, space: Space, closest: Closest) -> dict[str, str]:
     """For each such quantity, 'up' or 'down'.
 
-    Going back must lose, and going on must not. So a summit is not named, but an end of a range is. On a ridge any one
+    Going back must lose, and going on must not. So a summit is not named, but the edge of a hypothesis is. On a ridge any one
     change loses, so a quantity that has gone very far is named too.
     """
     with np.errstate(all="ignore"):
@@ -37,11 +38,12 @@ def improving(claim: Claim, space: Space, closest: Closest) -> dict[str, str]:
         k = int(table.argmax())
         directions = {"S": "up"} if closest.was_growing else {}
         for name, value, move in _moves(claim, space, closest.alone):
-            both = Batch.joined([move(1 / _FACTOR), move(_FACTOR)])
-            lower, higher = scores(claim, both, closest.steps, closest.lens)[k]
-            ways = ("up", lower, higher, value > _FAR), ("down", higher, lower, 0 < value < 1 / _FAR)
-            for direction, behind, ahead, is_far in ways:
-                if np.isfinite(behind) and is_a_gain(behind, table[k]) and (is_far or ahead >= table[k] - _ROUNDING):
+            for direction, sign in (("up", 1), ("down", -1)):
+                moved = Batch.joined([move(_FACTOR**-sign), move(_FACTOR**sign), move(_NUDGE**sign)])
+                behind, ahead, just_ahead = scores(claim, moved, closest.steps, closest.lens)[k]
+                is_far = value > 0 and value**sign > _FAR
+                may_go_on = is_far or ahead >= table[k] - _ROUNDING or -np.inf < just_ahead <= UNMET
+                if behind > UNMET and is_a_gain(behind, table[k]) and may_go_on:
                     directions[name] = direction
         is_late = min(closest.steps - _AT_THE_END, _FAR) <= k < space.ranges["k"][1]
         earlier = table[: k // 2 + 1].max()
