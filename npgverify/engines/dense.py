@@ -7,6 +7,7 @@ it serves only while the gaps are of like size. `solve` declines otherwise.
 from __future__ import annotations
 
 import itertools
+from functools import reduce
 from operator import add, mul
 
 import numpy as np
@@ -56,7 +57,7 @@ class DenseSolver:
         if self._numbers.rigorous:
             # These balls contain the guess's own gaps and losses, so its residual is enclosed too.
             residual = np.add.reduceat(pi * (losses - gaps[self._dense.owner]), self._dense.starts)
-            largest = max(entry.abs_upper() for entry in residual)
+            largest = reduce(arb.max, (entry.abs_upper() for entry in residual))  # the built-in one would drop a nan
             error = arb(0, (self._horizon * largest).abs_upper())
             gaps += error
             losses += error
