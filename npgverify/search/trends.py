@@ -30,8 +30,8 @@ Move = Callable[[float], Batch]
 def improving(claim: Claim, space: Space, closest: Closest) -> dict[str, str]:
     """For each such quantity, 'up' or 'down'.
 
-    Going back must lose, and going on must not. So a summit is not named, but the edge of a hypothesis is. On a ridge any one
-    change loses, so a quantity that has gone very far is named too.
+    Going back must lose, and going on must not. So a summit is not named, but the edge of a hypothesis is. On a
+    ridge any one change loses, so a quantity that has gone very far is named too.
     """
     with np.errstate(all="ignore"):
         table = without_equalities(scores(claim, closest.alone, closest.steps, closest.lens))[:, 0]
