@@ -9,7 +9,7 @@ from collections import Counter
 from joblib import Parallel, delayed
 
 import npgverify
-from benchmarks import corpus, hard_corpus, wide_corpus
+from benchmarks import corpus, hard_corpus, unseen_corpus, wide_corpus
 from benchmarks.timing import header, row
 from npgverify import Claim
 
@@ -51,7 +51,7 @@ def table_header() -> None:
 def main() -> None:
     table_header()
     corpora = {"Altered bounds": corpus, "Wide claims": wide_corpus, "Hard claims": hard_corpus}
-    for title, claims in corpora.items():
+    for title, claims in (corpora | {"Unseen hard claims": unseen_corpus}).items():
         summary(f"{title}, three seeds", ours, claims.FALSE, SEEDS)
     for title, claims in corpora.items():
         true_claims(f"{title}, true", claims.TRUE)

@@ -6,10 +6,11 @@ from fractions import Fraction
 import pytest
 
 import npgverify as npg
-from benchmarks.hard_corpus import FALSE, TRUE, counterexamples
+from benchmarks import hard_corpus, unseen_corpus
 
 KINDS = ("size", "flat", "constrained", "hair", "deep")
-CASES = counterexamples()
+FALSE = hard_corpus.FALSE | unseen_corpus.FALSE
+CASES = hard_corpus.counterexamples() | unseen_corpus.counterexamples()
 
 
 def kind(name):
@@ -17,8 +18,8 @@ def kind(name):
 
 
 def test_the_kinds_are_balanced():
-    assert Counter(map(kind, FALSE)) == dict.fromkeys(KINDS, 6)
-    assert set(map(kind, TRUE)) == set(KINDS)
+    assert Counter(map(kind, FALSE)) == dict.fromkeys(KINDS, 6 + 3)
+    assert set(map(kind, hard_corpus.TRUE)) == set(KINDS)
     assert CASES.keys() == FALSE.keys()
 
 

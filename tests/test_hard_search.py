@@ -158,6 +158,11 @@ def test_a_budget_too_short_for_its_k_is_undecided_and_says_so(options):
     assert verdict.verdict == "undecided" and "the budget ended" in verdict.notes[1]
 
 
+def test_a_ceiling_in_a_steep_bound_does_not_hide_its_late_steps():
+    claim = Claim("exp(eta*k) <= exp(eta*ceil(c))", ["eta >= 20", "eta <= 21", "19.5 <= c <= 20"], params="c")
+    assert one_round(claim, 1, 30).k > 20
+
+
 def test_a_run_is_as_long_as_a_hypothesis_on_k_and_s_asks():
     certificate = npg.falsify("gap <= H/2", given=["k >= 100*S", "S >= 2"], instances=64).certificate
     assert certificate.witness.k >= 100 * certificate.mdp.n_states

@@ -12,7 +12,7 @@ import numpy as np
 from npgverify.engines.batch import Batch
 from npgverify.search.climbing import climb, is_a_gain, settled
 from npgverify.search.growing import Repeat, grown, random_repeat, widened
-from npgverify.search.itineraries import steps_for
+from npgverify.search.sizing import steps_for
 from npgverify.search.trials import Lines, Scale, Trials
 
 _SECONDS = 1.0

@@ -15,12 +15,12 @@ from npgverify.arithmetic.floats import TINY
 from npgverify.claims.claim import Claim
 from npgverify.engines.batch_run import has_compiled_run
 from npgverify.language.tree import free_names
-from npgverify.search.costs import entries_of_instance, seconds_of_batch
 from npgverify.search.drafts import Candidate
 from npgverify.search.growing import Repeat, random_repeat
 from npgverify.search.guides import Guide, guides_for
-from npgverify.search.planning import OPENING_ROUNDS, Plan, is_quadratic, most_steps, plan_round, steps_within
+from npgverify.search.planning import OPENING_ROUNDS, Plan, plan_round, steps_within
 from npgverify.search.simulation import PLAIN, Lens, never_reaches_zero
+from npgverify.search.sizing import sized, steps_for
 from npgverify.search.space import Space, number_at
 
 _GLANCES = ((1, 12), (2, 12), (3, 12), (1, 100), (2, 60))
@@ -42,18 +42,8 @@ _WIDE_EVERY = 5
 _LARGEST_WIDE = 5
 _SECONDS_OF_A_CLIMB = 0.1
 _SECONDS_OF_A_SECOND_LOOK = 0.02
-_GENERATIONS = 30
-_FEWEST_GENERATIONS = 6
-_BATCHES = [2048, 1024, 512, 256, 128, 64, 32, 16]
-_SMALLEST_WIDE_BATCH = 2
-"""Wide floats are not compiled, so fewer instances take less time."""
-_MOST_ENTRIES = 1e7
-"""Of one table over a whole run, for the sake of memory."""
 _FURTHER_INSTANCES = 15_000
 """Under a limit on instances, so many are set aside for what follows a climb."""
-_FEWEST_STEPS = 2
-_LONGEST_COMPILED_RUN = 200_000
-"""States times steps."""
 
 
 class Itinerary(NamedTuple):
@@ -112,7 +102,7 @@ def second_looks(claim: Claim, space: Space, seed: int, found: Candidate, *, is_
     for number, steps in enumerate((found.k + 3, 3 * found.k + 100) if is_compiled else (3 * found.k + 20,)):
         plan = plan_round(claim, space, seed + 1, number)
         plan = plan._replace(width=found.draft.shape[1], steps=steps_within(claim, space, steps, plan.size))
-        plan = _sized(claim, plan, None, found.lens, _SECONDS_OF_A_SECOND_LOOK * (5 if is_compiled else 1))
+        plan = sized(claim, plan, None, found.lens, _SECONDS_OF_A_SECOND_LOOK * (5 if is_compiled else 1))
         yield Itinerary(plan._replace(thorough=False), found.lens, is_compiled, first_step=min(1, found.k))
 
 
@@ -141,7 +131,7 @@ def itinerary_of(claim: Claim, space: Space, seed: int, number: int, *, may_comp
     late = [0, 2] if ends_quickly else [plan.steps // 10, plan.steps // 2]
     first_step = min(int(random.choice([0, 0, 1, *late])), int(space.ranges["k"][1]))
     return Itinerary(
-        _sized(claim, plan, repeat, lens, _SECONDS_OF_A_CLIMB * _effort(claim, number, random)),
+        sized(claim, plan, repeat, lens, _SECONDS_OF_A_CLIMB * _effort(claim, number, random)),
         lens,
         is_compiled=may_compile or not _is_small(plan) or repeat is not None,
         repeat=repeat,
@@ -172,31 +162,6 @@ def _repeated(claim: Claim, space: Space, plan: Plan, random: np.random.Generato
 def _with_many_columns(space: Space, plan: Plan, random: np.random.Generator) -> Plan:
     width = int(min(random.choice(_MANY_COLUMNS), space.ranges["A"][1]))
     return plan._replace(size=int(max(space.ranges["S"][0], min(plan.size, int(random.integers(1, 4))))), width=width)
-
-
-def _sized(claim: Claim, plan: Plan, repeat: Repeat | None, lens: Lens, seconds: float) -> Plan:
-    """With the largest batch that leaves time for enough generations."""
-    size = repeat.size(plan.size) if repeat else plan.size
-
-    def generations(count: int) -> float:
-        return seconds / seconds_of_batch(claim, size, plan.width, plan.steps, count, lens)
-
-    enough = min(_GENERATIONS, generations(_BATCHES[-1]) / 2)
-    batch = next(count for count in _BATCHES if generations(count) >= enough)
-    if lens.is_wide and generations(batch) < 1:
-        batch = _SMALLEST_WIDE_BATCH
-    while batch > 1 and batch * entries_of_instance(claim, size, plan.width, plan.steps) > _MOST_ENTRIES:
-        batch //= 2
-    return plan._replace(batch=batch, instances=batch * max(_FEWEST_GENERATIONS, int(generations(batch))))
-
-
-def steps_for(claim: Claim, space: Space, wanted: int, size: int) -> int:
-    """For an instance that has grown to this size."""
-    if not steps_within(claim, space, wanted, size):
-        return 0
-    is_quick = claim.needs_run and has_compiled_run(claim.rule) and not is_quadratic(claim)
-    most = _LONGEST_COMPILED_RUN // size if is_quick else most_steps(claim, size)
-    return max(steps_within(claim, space, _FEWEST_STEPS, size), int(min(wanted, most, 2 * space.ranges["k"][1] + 2)))
 
 
 def _may_underflow(claim: Claim) -> bool:

@@ -32,6 +32,8 @@ _ARTEFACTS = 4
 _CLEAR = 1e-8
 """A lower score may be rounding."""
 _CLEAR_WHEN_WIDE = 1e-6
+_OTHER_COUNT = 1e-2
+"""A smaller change of a score may come from the smooth part of the claim."""
 _LEAST_DIGITS = 1e-3
 """Scores that agree this well count as one."""
 
@@ -170,7 +172,7 @@ class Trials:
         change = np.abs(Simulation(self.claim, shaken, scale.steps, self.itinerary.lens).scores() - scores)
         if self._has_a_count:
             # One that has taken in a wrong term may agree again by chance.
-            return np.where(np.logical_or.accumulate(change > 10 * _LEAST_DIGITS), -np.inf, scores)
+            return np.where(np.logical_or.accumulate(change > _OTHER_COUNT * (1 + np.abs(scores))), -np.inf, scores)
         return np.where(change > EQUAL + _LEAST_DIGITS * np.abs(scores), -np.inf, scores)
 
     def _lines(self, small: Batch, scale: Scale, run: Simulation, scores: np.ndarray, best: np.ndarray) -> Lines:
