@@ -6,6 +6,7 @@ import npgverify
 from benchmarks.timing import header, in_turns, row, shown
 from benchmarks.workloads import ONE_OVER_K
 from npgverify import Claim, families
+from npgverify.engines.batch import compiled_loops
 from npgverify.search.sampling import Sampler
 from npgverify.search.simulation import scores
 from npgverify.search.space import space_of
@@ -52,6 +53,7 @@ def main() -> None:
         run("float", states, actions, 1000, 3)
     for states, actions, steps in ((3, 2, 1000), (10, 4, 100), (70, 10, 30)):
         run("ball", states, actions, steps, 5)
-    search(3, 200, 2048)
-    search(1, 400, 256)
+    with compiled_loops():
+        search(3, 200, 2048)
+        search(1, 400, 256)
     whole_search(60_000)

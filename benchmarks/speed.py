@@ -17,6 +17,7 @@ from npgverify import MDP, families
 from npgverify.arithmetic.balls import precision
 from npgverify.arithmetic.decimals import to_ball
 from npgverify.rationals import to_flint
+from npgverify.engines.batch import compiled_loops
 from npgverify.search.drafts import draft_of
 from npgverify.search.sampling import Sampler
 from npgverify.search.simulation import scores
@@ -97,7 +98,7 @@ def search_workers() -> None:
     results = {}
 
     def search(jobs: int) -> None:
-        results[jobs] = npgverify.falsify("lemma-a.2-repaired", instances=1_500_000, jobs=jobs).to_json()
+        results[jobs] = npgverify.falsify("lemma-a.2-repaired", instances=800_000, jobs=jobs).to_json()
 
     one, two = (best_of(lambda jobs=jobs: search(jobs), 1, time.perf_counter) for jobs in (1, 2))
     assert results[1] == results[2]
@@ -170,7 +171,8 @@ def steps() -> None:
 def main() -> None:
     header("Work", "Baseline", "npgverify", "Baseline's time", "Speed-up", "Target")
     steps()
-    search_rate()
+    with compiled_loops():
+        search_rate()
     search_workers()
     for name, mdp in (
         ("70×10", families.paper()),
