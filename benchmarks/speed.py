@@ -16,8 +16,8 @@ from benchmarks.timing import best_of, header, in_turns, row, shown
 from npgverify import MDP, families
 from npgverify.arithmetic.balls import precision
 from npgverify.arithmetic.decimals import to_ball
-from npgverify.rationals import to_flint
 from npgverify.engines.batch import compiled_loops
+from npgverify.rationals import to_flint
 from npgverify.search.drafts import draft_of
 from npgverify.search.sampling import Sampler
 from npgverify.search.simulation import scores

@@ -1,6 +1,6 @@
 """More hard false claims, three of each kind, with constructed counterexamples.
 
-The search was not tuned on these. Keep it so: they are the only measure of how it does on a claim that is new to it.
+They measure how the search does on claims that are new to it, so do not tune it on them.
 """
 
 from fractions import Fraction

@@ -11,7 +11,7 @@ from npgverify.engines.batch import Batch
 from npgverify.search import timing
 from npgverify.search.drafts import TOLERANCES, draft_of
 from npgverify.search.falsifying import falsify
-from npgverify.search.fitting import Fitting
+from npgverify.search.fitting import Fitting, _capped
 from npgverify.search.growing import Repeat, Start, grown, random_repeat
 from npgverify.search.guides import Guide
 from npgverify.search.itineraries import Itinerary, itinerary_of
@@ -63,6 +63,7 @@ def test_grown_models_are_models_and_twins_keep_their_values():
         "max_s(rho) <= 2/S",
         "max_n(exp(-4) - P) <= 0",
         "max_n(P) == 1",
+        "max_n(P) <= 1/3",
         "0.4 <= reward <= 0.45",
         "reward == 0 or reward == 1",
     ],
@@ -93,6 +94,12 @@ def test_a_round_needs_the_part_that_is_made_for_a_hard_claim(name, size, steps,
     assert one_round(claim, size, steps) is None
     found = one_round(claim, size, steps, **options)
     assert found.draft.examined(claim, [found.k]).violation
+
+
+def test_a_cap_spills_into_the_next_states():
+    chances = np.array([[0.0, 0.1], [0, 0], [0, 0.7], [1, 0.2], [0, 0]])
+    capped = _capped(chances, np.full(2, 0.75), 0)
+    assert np.allclose(capped.T, [[0.2, 0, 0, 0.4, 0.4], [0.1, 0, 0.4, 0.4, 0.1]])
 
 
 def test_polishing_climbs_a_narrow_ridge_to_its_top():

@@ -53,11 +53,30 @@ def _likeliest(chances: np.ndarray, axis: int) -> np.ndarray:
     return corner
 
 
+def _capped(chances: np.ndarray, strength: np.ndarray, axis: int) -> np.ndarray:
+    """What a state has above a cap spills into the states after it, so that the mass stays on as few as it can."""
+    chances = np.moveaxis(chances, axis, -2)
+    size = chances.shape[-2]
+    ranks = np.arange(size)[:, None]
+    order = (chances.argmax(axis=-2, keepdims=True) + ranks) % size
+    room = (1 - strength * (1 - 1 / size)) * (ranks + 1)
+    unused = np.minimum.accumulate(np.take_along_axis(chances, order, -2).cumsum(axis=-2) - room, axis=-2)
+    spilt = np.diff(room + np.minimum(unused, 0), axis=-2, prepend=0)
+    result = np.empty(chances.shape)
+    np.put_along_axis(result, order, np.where(spilt > EQUAL, spilt, 0), -2)
+    return np.moveaxis(result / result.sum(axis=-2, keepdims=True), -2, axis)
+
+
 _PULLS: dict[str, list[Pull]] = {
-    "rho": [_of_rho(lambda batch: 1 / len(batch.rho)), _of_rho(lambda batch: _likeliest(batch.rho, 0))],
+    "rho": [
+        _of_rho(lambda batch: 1 / len(batch.rho)),
+        _of_rho(lambda batch: _likeliest(batch.rho, 0)),
+        lambda batch, strength: replace(batch, rho=_capped(batch.rho, strength, 0)),
+    ],
     "P": [
         _of_moves(lambda batch: 1 / len(batch.rho)),
         _of_moves(lambda batch: _likeliest(batch.moves, 2)),
+        lambda batch, strength: replace(batch, moves=_capped(batch.moves, strength, 2)),
         _of_moves(lambda batch: batch.moves[:, :1]),
         _of_moves(lambda batch: batch.rho[None, None]),
         _of_moves(lambda batch: np.eye(len(batch.rho))[:, None, :, None]),

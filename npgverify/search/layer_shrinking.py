@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from contextlib import suppress
 
 from npgverify.deadlines import until
@@ -14,6 +15,8 @@ from npgverify.search.shrinking import shrink
 from npgverify.search.trials import Found, Lines, Spent, Trials
 
 _LINES = 4
+_MOST_SECONDS = 4
+"""Under a budget. Balls confirm each smaller one, which on many states may take long."""
 _MOST_STATE_STEPS = 3000
 """Beyond it, hundreds of drafts at once would take too long."""
 
@@ -22,9 +25,11 @@ def shrink_layers(trials: Trials, violation: Lines) -> None:
     """The report keeps the simplest that balls confirm."""
     if repeat := violation.scale.repeat:
         trials.allowance = math.inf
-        violation = _with_fewest_layers(trials, violation, repeat)
-        with suppress(Found, Spent), until(trials.deadlines.searching):
-            trials.tried(_with_simple_numbers(trials, violation), violation.scale)
+        deadline = trials.deadlines.searching
+        with until(min(deadline, time.time() + _MOST_SECONDS) if deadline < math.inf else deadline):
+            violation = _with_fewest_layers(trials, violation, repeat)
+            with suppress(Found, Spent):
+                trials.tried(_with_simple_numbers(trials, violation), violation.scale)
 
 
 def _with_fewest_layers(trials: Trials, violation: Lines, repeat: Repeat) -> Lines:
