@@ -50,6 +50,14 @@ def seconds_to_a_certificate(name: str, environment: dict[str, str]) -> float:
     return time.perf_counter() - start
 
 
+def seconds_of_an_audit(environment: dict[str, str]) -> float:
+    """The CPU time of the whole command, with any workers."""
+    before = os.times()
+    subprocess.run([sys.executable, "-P", "-m", "npgverify", "audit"], env=environment, capture_output=True, check=True)
+    after = os.times()
+    return after.children_user + after.children_system - before.children_user - before.children_system
+
+
 def report(work: str, now: float, then: float, target: float) -> None:
     verdict = "met" if then >= target * now else "MISSED"
     row(work, shown(now), shown(then), f"{then / now:.2f}×", f"{target:.2g}×: {verdict}")
@@ -65,6 +73,8 @@ def main() -> None:
         _, *turns = ([seconds_to_a_certificate(name, version) for version in versions] for name in names)
         now, then = map(statistics.median, zip(*turns, strict=True))
         report("To a shrunk certificate, median of whole processes", now, then, LEAST_GAIN_TO_A_CERTIFICATE)
+        turns = [list(map(seconds_of_an_audit, versions)) for _ in range(REPEATS)]
+        report("`npgverify audit`, CPU time of the whole command", *map(min, zip(*turns, strict=True)), LEAST_GAIN)
         with server(versions[0]) as ours, server(versions[1]) as theirs:
             for work in workloads.FASTER | workloads.WORK:
                 turns = [(seconds(ours, work), seconds(theirs, work)) for _ in range(REPEATS)]

@@ -59,7 +59,7 @@ WORK = {
     "`falsify`, adaptive step": partial(search, "sup_gap[k+1] <= (gamma + exp(-1))*sup_gap", 100_000, adaptive="1"),
 }
 FASTER = {
-    "`audit`": npgverify.audit,
+    "`audit()`, in a process that has started": npgverify.audit,
     "Search's instance-steps, 2,048 of 3×2, 200 steps": partial(score, 3, 200, 2048),
     "Search's instance-steps, 64 of 3×2, 3,000 steps": partial(score, 3, 3000, 64),
     "Search's instance-steps, 256 of 12×2, 20 steps": partial(score, 12, 20, 256),

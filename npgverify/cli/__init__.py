@@ -18,13 +18,16 @@ from npgverify.cli.statuses import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, REFUT
 from npgverify.cli.streams import guarded_streams
 from npgverify.errors import InputError, Notice, Undecided, printable, quote
 
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _FORMULA_WITH_MINUS = re.compile(r"-(?!-).*[<>=≤≥≠\\]", re.DOTALL)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Python's own status for a crash is 1, which here means 'refuted'. So nothing is left uncaught."""
     if arguments is None:
-        atexit.register(gc.freeze)  # to look for garbage as the process ends would take a tenth of a short command
+        # To look for garbage during the imports, and as the process ends, would take a fifth of a short command.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     with guarded_streams(), warnings.catch_warnings():
         warnings.simplefilter("default", Notice)
         warnings.showwarning = _show_notice
