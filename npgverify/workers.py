@@ -41,6 +41,8 @@ def _in_processes(
 ) -> Generator[Any, None, None]:
     from joblib import Parallel, delayed
 
+    # joblib replaces a worker whose memory has grown, and loses nothing by it.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs were given", UserWarning)
     pool = Parallel(count, return_as="generator", batch_size=1, initializer=_leave_terminal_to_parent)
     results = pool(delayed(function)(*task) for task in tasks)
     try:
